@@ -1,0 +1,17 @@
+import { totalmem } from 'node:os'
+import { UndertoneError } from './errors.js'
+import { formatBytes } from './text.js'
+
+/** The machine's memory, or the container's limit if that is lower. */
+export function memoryLimit(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity)
+}
+
+/** Refuses work that cannot fit, before anything is allocated. */
+export function checkMemory(bytes: number, work: string, advice: string): void {
+  if (bytes <= memoryLimit()) return
+  throw new UndertoneError(
+    `${work} needs about ${formatBytes(bytes)} of memory, and this machine has ${formatBytes(memoryLimit())}. ` +
+      `${advice}, or train on a cluster with --engine spark --remote sc://HOST:15002.`,
+  )
+}
