@@ -1,0 +1,51 @@
+import type { DenseMatrix } from './dense.js'
+import type { Kernels, RunOptions } from './kernels.js'
+
+// Square matrices here are `rank` × `rank`, row by row, in float64.
+
+/** YᵀY. The blocks depend on the shape alone and are added in order, so the thread count cannot change a bit. */
+export async function gram(kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promise<Float64Array> {
+  const { rank } = y
+  const size = rank * rank
+  const blocks = 2 * Math.max(1, Math.min(32, Math.floor(y.rows / 8192), Math.floor(2 ** 22 / size)))
+  const partials = new Float64Array(blocks * size)
+  await kernels.run({ kernel: 'Gram', scalars: [rank, blocks], inputs: [y.data], outputs: [partials] }, run)
+  const total = partials.slice(0, size)
+  for (let block = 1; block < blocks; block++)
+    for (let at = 0; at < size; at++) total[at] += partials[block * size + at]
+  for (let i = 0; i < rank; i++) for (let j = 0; j < i; j++) total[i * rank + j] = total[j * rank + i]
+  return total
+}
+
+export interface Eigenbasis {
+  readonly values: Float64Array
+  /** Row i belongs to `values[i]`. */
+  readonly vectors: Float64Array
+}
+
+export async function eigenbasis(kernels: Kernels, symmetric: Float64Array, run?: RunOptions): Promise<Eigenbasis> {
+  const size = Math.sqrt(symmetric.length)
+  const values = new Float64Array(size)
+  const vectors = new Float64Array(symmetric.length)
+  await kernels.run({ kernel: 'Eigen', scalars: [size], inputs: [symmetric], outputs: [values, vectors] }, run)
+  return { values, vectors }
+}
+
+export function transposed(square: Float64Array): Float64Array {
+  const size = Math.sqrt(square.length)
+  const result = new Float64Array(square.length)
+  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) result[j * size + i] = square[i * size + j]
+  return result
+}
+
+/** X ← X·Q, in place. `halves` receives a 16-bit copy of the result, as kernels/half.h lays it out. */
+export function rotate(
+  kernels: Kernels,
+  x: DenseMatrix,
+  q: Float64Array,
+  run?: RunOptions,
+  halves?: Uint16Array,
+): Promise<void> {
+  const outputs = [x.data, halves ?? new Uint16Array(0)]
+  return kernels.run({ kernel: 'Rotate', scalars: [x.rank], inputs: [q], outputs }, run)
+}

@@ -1,0 +1,39 @@
+import type { TaskOptions } from '../support/task.js'
+
+export const KERNEL_PATHS = ['avx512', 'avx2', 'baseline', 'wasm'] as const
+export type KernelPath = (typeof KERNEL_PATHS)[number]
+
+export type KernelArray = Float32Array | Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Array
+
+/** One use of a kernel in `kernels/`, which checks every length and index that it is given. */
+export interface KernelCall {
+  readonly kernel: string
+  readonly scalars: readonly (number | boolean)[]
+  /** Only read. */
+  readonly inputs: readonly KernelArray[]
+  /** Written, and perhaps read too. */
+  readonly outputs: readonly KernelArray[]
+}
+
+export interface RunOptions extends Pick<TaskOptions, 'signal' | 'threads'> {
+  /** Receives the share of the call that is done, from 0 to 1, a few times a second. */
+  onShare?: (share: number) => void
+}
+
+/** A build of the C++ kernels. The typed operations beside this file are written once, against this interface. */
+export interface Kernels {
+  readonly path: KernelPath
+  /** The most bytes that one call's arrays may add up to. */
+  readonly addressableBytes: number
+  /** Zeroed memory, laid out as this build reads fastest. */
+  allocate(floats: number): Float32Array
+  /** Promises that these arrays will never change again, so a build that works on copies may keep its copy. */
+  freeze(...arrays: KernelArray[]): void
+  /** Runs on other threads, and leaves the event loop free. */
+  run(call: KernelCall, options?: RunOptions): Promise<void>
+  /** Runs on this thread: for calls of a few milliseconds. */
+  runSync(call: KernelCall): void
+}
+
+/** Stands in for an optional input. */
+export const ABSENT = new Float32Array(0)

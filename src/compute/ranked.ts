@@ -1,0 +1,133 @@
+import { findEntry, type SparsePattern } from '../support/sparse.js'
+import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
+import type { KernelCall, Kernels, RunOptions } from './kernels.js'
+
+/** One list of up to `k` places per query, best first. Equal scores are ordered by index. */
+export interface RankedLists {
+  readonly k: number
+  readonly indexes: Int32Array
+  readonly scores: Float32Array
+  /** How many of each query's places are filled. */
+  readonly lengths: Uint32Array
+}
+
+export function createLists(queries: number, k: number): RankedLists {
+  return {
+    k,
+    indexes: new Int32Array(queries * k),
+    scores: new Float32Array(queries * k),
+    lengths: new Uint32Array(queries),
+  }
+}
+
+/** A view of one query's indexes. */
+export function listOf({ k, indexes, lengths }: RankedLists, query: number): Int32Array {
+  return indexes.subarray(query * k, query * k + lengths[query])
+}
+
+/** `among` (or else every index) by falling score, and by index where scores are equal. */
+export function orderByScore(scores: Float32Array, among?: Int32Array): Int32Array {
+  // A native sort of 64-bit keys is many times faster than a sort with a comparison function.
+  const keys = new BigUint64Array(among?.length ?? scores.length)
+  const halves = new Int32Array(keys.buffer)
+  const bits = new Int32Array(scores.buffer, scores.byteOffset, scores.length)
+  for (let at = 0; at < keys.length; at++) {
+    const index = among ? among[at] : at
+    const word = scores[index] === 0 ? 0 : bits[index]
+    halves[2 * at] = index
+    halves[2 * at + 1] = word < 0 ? word : word ^ 0x7fffffff
+  }
+  keys.sort()
+  const order = new Int32Array(keys.length)
+  for (let at = 0; at < order.length; at++) order[at] = halves[2 * at]
+  return order
+}
+
+export interface Filter {
+  readonly k: number
+  /** One row for each query. */
+  readonly excluded: SparsePattern
+  /** The only candidates, if given. */
+  readonly allowed?: Int32Array
+}
+
+/** Queries that are ready to be ranked, on this thread or on others. */
+export interface Ranking {
+  now(filter: Filter): RankedLists
+  inBackground(filter: Filter, run?: RunOptions): Promise<RankedLists>
+}
+
+/** A ranking that a kernel carries out. */
+export function kernelRanking(
+  kernels: Kernels,
+  queries: number,
+  describe: (filter: Filter) => Omit<KernelCall, 'outputs'>,
+): Ranking {
+  const prepare = (filter: Filter): [KernelCall, RankedLists] => {
+    const lists = createLists(queries, filter.k)
+    const call = describe(filter)
+    return [
+      { ...call, scalars: [...call.scalars, filter.k], outputs: [lists.indexes, lists.scores, lists.lengths] },
+      lists,
+    ]
+  }
+  return {
+    now(filter) {
+      const [call, lists] = prepare(filter)
+      kernels.runSync(call)
+      return lists
+    },
+    async inBackground(filter, run) {
+      const [call, lists] = prepare(filter)
+      await kernels.run(call, run)
+      return lists
+    },
+  }
+}
+
+/** The same ranking with `offsets[query]` added to the scores. Adding it afterwards keeps pruning tight. */
+export function withOffsets(ranking: Ranking, offsets: ArrayLike<number>): Ranking {
+  const shift = (lists: RankedLists): RankedLists => {
+    for (let at = 0; at < lists.scores.length; at++) lists.scores[at] += offsets[Math.floor(at / lists.k)]
+    return lists
+  }
+  return {
+    now: (filter) => shift(ranking.now(filter)),
+    inBackground: async (filter, run) => shift(await ranking.inBackground(filter, run)),
+  }
+}
+
+/** Candidates with the same scores for every query. */
+export class FixedOrder {
+  readonly #scores: Float32Array
+  #order: Int32Array | undefined
+
+  constructor(scores: Float32Array) {
+    this.#scores = scores
+  }
+
+  ranking(queries: number): Ranking {
+    return {
+      now: (filter) => runAtOnce(this.#rank(queries, filter)),
+      inBackground: (filter, run = {}) => runWithPauses(this.#rank(queries, filter), run),
+    }
+  }
+
+  *#rank(queries: number, { k, excluded, allowed }: Filter): Steps<RankedLists> {
+    this.#order ??= orderByScore(this.#scores)
+    const order = allowed ? orderByScore(this.#scores, allowed) : this.#order
+    const lists = createLists(queries, k)
+    const fill = (start: number, end: number): void => {
+      for (let query = start; query < end; query++) {
+        for (let place = 0; place < order.length && lists.lengths[query] < k; place++) {
+          if (findEntry(excluded, query, order[place]) >= 0) continue
+          const at = query * k + lists.lengths[query]++
+          lists.indexes[at] = order[place]
+          lists.scores[at] = this.#scores[order[place]]
+        }
+      }
+    }
+    yield* slices(queries, fill, 64)
+    return lists
+  }
+}
