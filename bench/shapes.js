@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto'
+import { generateInteractions } from '../dist/data/synthetic.js'
+
+/** The published sizes of two data sets. Only their shape is imitated. */
+const SHAPES = {
+  songs: {
+    users: 1_019_318,
+    items: 384_546,
+    rows: 48_373_586,
+    shortestUser: 10,
+    longestUser: 4400,
+    longestItem: 110_479,
+    userSpread: 1.26,
+    itemSpread: 2.13,
+    values: 'counts',
+  },
+  books: {
+    users: 876_145,
+    items: 2_360_650,
+    rows: 104_551_549,
+    shortestUser: 1,
+    longestUser: 38_000,
+    longestItem: 300_000,
+    userSpread: 1.3,
+    itemSpread: 2.3,
+    values: 'stars',
+  },
+}
+
+const digest = (text) => createHash('sha1').update(text).digest('hex')
+const naming = { user: (index) => digest(`user ${index}`), item: (index) => digest(`item ${index}`) }
+
+/** `scale` shrinks users, items and rows alike, so rows per user and per item stay as they are. */
+export function generate(name, scale = 1, seed = 1, overrides = {}) {
+  const full = SHAPES[name]
+  if (!full) throw new Error(`The shape must be one of: ${Object.keys(SHAPES).join(', ')}`)
+  const [users, items, rows, longestItem] = ['users', 'items', 'rows', 'longestItem'].map((key) =>
+    Math.round(full[key] * scale),
+  )
+  const longestUser = Math.min(full.longestUser, Math.floor(items / 4))
+  const tastes = Math.round(Math.sqrt(items))
+  return generateInteractions(
+    { ...full, users, items, rows, longestItem, longestUser, tastes, ...overrides },
+    naming,
+    seed,
+  )
+}

@@ -1,0 +1,163 @@
+import { UndertoneError } from '../support/errors.js'
+import { shortFloat32 } from '../support/text.js'
+import { IdIndex } from './id-index.js'
+
+/** One play, click or rating. A whole-number id stands for its decimal text. */
+export interface InteractionRow {
+  readonly user: string | number | bigint
+  readonly item: string | number | bigint
+  /** 1 unless given. */
+  readonly value?: number
+  /** A date, or milliseconds since 1970. */
+  readonly time?: number | Date
+}
+
+/** @internal One slot per row, in the order of the source. Every id occurs in at least one row. */
+export interface InteractionColumns {
+  readonly userIds: IdIndex
+  readonly itemIds: IdIndex
+  readonly users: Int32Array
+  readonly items: Int32Array
+  /** Absent where each row counts 1. */
+  readonly values?: Float32Array
+  /** Milliseconds since 1970. */
+  readonly times?: Float64Array
+}
+
+/** Rows of who did what, held as typed arrays. Repeated pairs are kept: how they merge depends on the model. */
+export class Interactions {
+  /** @internal */
+  readonly columns: InteractionColumns
+
+  /** @internal */
+  constructor(columns: InteractionColumns) {
+    this.columns = columns
+  }
+
+  static from(rows: Iterable<InteractionRow>): Interactions {
+    const users: string[] = []
+    const items: string[] = []
+    const values: number[] = []
+    const times: number[] = []
+    let hasValues = false
+    for (const row of rows) {
+      const place = users.length + 1
+      users.push(idText(row.user, 'user', place))
+      items.push(idText(row.item, 'item', place))
+      const value = row.value === undefined ? 1 : row.value
+      if (typeof value !== 'number' || !Number.isFinite(Math.fround(value))) {
+        throw new UndertoneError(`Row ${place}: the value ${String(value)} is not a finite number.`)
+      }
+      values.push(value)
+      hasValues ||= row.value !== undefined
+      if (row.time !== undefined) times.push(Number(row.time))
+      if (times.length > 0 && (times.length !== place || !Number.isFinite(times[place - 1]))) {
+        throw new UndertoneError(`Row ${place}: give every row a valid time, or none.`)
+      }
+    }
+    const userIds = IdIndex.from(users)
+    const itemIds = IdIndex.from(items)
+    return new Interactions({
+      userIds,
+      itemIds,
+      users: Int32Array.from(users, (id) => userIds.indexOf(id)),
+      items: Int32Array.from(items, (id) => itemIds.indexOf(id)),
+      values: hasValues ? Float32Array.from(values) : undefined,
+      times: times.length > 0 ? Float64Array.from(times) : undefined,
+    })
+  }
+
+  /** The number of rows. */
+  get size(): number {
+    return this.columns.users.length
+  }
+
+  get userCount(): number {
+    return this.columns.userIds.size
+  }
+
+  get itemCount(): number {
+    return this.columns.itemIds.size
+  }
+
+  *[Symbol.iterator](): IterableIterator<{ user: string; item: string; value: number; time?: number }> {
+    const { userIds, itemIds, users, items, values, times } = this.columns
+    for (let row = 0; row < users.length; row++) {
+      const value = values ? shortFloat32(values[row]) : 1
+      yield {
+        user: userIds.at(users[row]),
+        item: itemIds.at(items[row]),
+        value,
+        ...(times && { time: times[row] }),
+      }
+    }
+  }
+
+  /** @internal The rows for which `keep` is true, in order, with only the ids that remain. */
+  select(keep: (row: number) => boolean): Interactions {
+    const { userIds, itemIds, users, items, values, times } = this.columns
+    const kept = new Uint8Array(this.size)
+    let count = 0
+    for (let row = 0; row < kept.length; row++) {
+      if (!keep(row)) continue
+      kept[row] = 1
+      count++
+    }
+    const copy = <Column extends Int32Array | Float32Array | Float64Array>(from: Column, to: Column): Column => {
+      for (let row = 0, at = 0; row < kept.length; row++) if (kept[row]) to[at++] = from[row]
+      return to
+    }
+    const keptUsers = copy(users, new Int32Array(count))
+    const keptItems = copy(items, new Int32Array(count))
+    return new Interactions({
+      userIds: dropUnusedIds(userIds, keptUsers),
+      itemIds: dropUnusedIds(itemIds, keptItems),
+      users: keptUsers,
+      items: keptItems,
+      values: values && copy(values, new Float32Array(count)),
+      times: times && copy(times, new Float64Array(count)),
+    })
+  }
+
+  /** @internal These rows, then `other`'s. Times survive only if both have them. */
+  concat(other: Interactions): Interactions {
+    const [first, second] = [this.columns, other.columns]
+    const size = this.size + other.size
+    const userIds = first.userIds.union(second.userIds)
+    const itemIds = first.itemIds.union(second.itemIds)
+    const users = new Int32Array(size)
+    const items = new Int32Array(size)
+    const values = first.values || second.values ? new Float32Array(size).fill(1) : undefined
+    const times = first.times && second.times ? new Float64Array(size) : undefined
+    let start = 0
+    for (const part of [first, second]) {
+      const userIndexes = part.userIds.indexesIn(userIds)
+      const itemIndexes = part.itemIds.indexesIn(itemIds)
+      for (let row = 0; row < part.users.length; row++) {
+        users[start + row] = userIndexes[part.users[row]]
+        items[start + row] = itemIndexes[part.items[row]]
+      }
+      if (part.values) values?.set(part.values, start)
+      if (part.times) times?.set(part.times, start)
+      start += part.users.length
+    }
+    return new Interactions({ userIds, itemIds, users, items, values, times })
+  }
+}
+
+function idText(id: unknown, role: string, place: number): string {
+  if (typeof id === 'string' && id !== '') return id
+  if (typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id)
+  throw new UndertoneError(`Row ${place}: the ${role} id must be text that is not empty, or an exact whole number.`)
+}
+
+/** Renumbers `indexes` in place. */
+function dropUnusedIds(ids: IdIndex, indexes: Int32Array): IdIndex {
+  const used = new Uint8Array(ids.size)
+  for (let row = 0; row < indexes.length; row++) used[indexes[row]] = 1
+  if (!used.includes(0)) return ids
+  const renumbered = new Int32Array(ids.size)
+  for (let index = 0, next = 0; index < ids.size; index++) if (used[index]) renumbered[index] = next++
+  for (let row = 0; row < indexes.length; row++) indexes[row] = renumbered[indexes[row]]
+  return ids.select(used)
+}

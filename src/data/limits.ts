@@ -1,0 +1,26 @@
+import { UndertoneError } from '../support/errors.js'
+import { formatCount } from '../support/text.js'
+
+export const LIMITS = {
+  /** Row positions are 32-bit integers. */
+  rows: 2_000_000_000,
+  /** Distinct users, and distinct items. */
+  ids: 100_000_000,
+  idBytes: 1024,
+  /** A line of text, or one JSON record. */
+  lineBytes: 4 * 2 ** 20,
+  columns: 10_000,
+  /** A workbook is unpacked in memory. */
+  workbookBytes: 200_000_000,
+} as const
+
+export function checkLimit(count: number, limit: number, what: string, advice: string): void {
+  if (count <= limit) return
+  throw new UndertoneError(`${formatCount(count)} ${what} is more than the limit of ${formatCount(limit)}. ${advice}`)
+}
+
+export function lineTooLong(place: string): UndertoneError {
+  return new UndertoneError(
+    `${place} is longer than the limit of 4 MiB. Check that this is a table, with one row a line.`,
+  )
+}
