@@ -1,0 +1,115 @@
+import { UsageError } from '../../support/errors.js'
+import { type OptionSpecs, type Resolved, resolveOptions, seedOption } from '../../support/options.js'
+
+export const alsOptions = {
+  feedback: {
+    type: 'choice',
+    choices: ['implicit', 'explicit'],
+    default: 'implicit',
+    help: 'whether values are counts of plays or clicks (implicit) or ratings (explicit)',
+  },
+  rank: {
+    type: 'integer',
+    min: 1,
+    max: 1024,
+    default: 64,
+    search: { min: 16, max: 1024, scale: 'log' },
+    help: 'length of each vector',
+  },
+  iterations: {
+    type: 'integer',
+    min: 1,
+    max: 10_000,
+    default: 15,
+    help: 'times that all items, then all users, are solved',
+  },
+  reg: {
+    type: 'number',
+    min: 0,
+    max: 1e12,
+    search: { min: 0.03, max: 30, scale: 'log', isRelative: true },
+    help: 'strength of the ridge term: 0.15 if explicit, else set from the data',
+  },
+  alpha: {
+    type: 'number',
+    min: 0,
+    max: 1e12,
+    search: { min: 0.03, max: 30, scale: 'log', isRelative: true },
+    help: 'confidence is 1 + alpha·transform(value); unless given, set so that the mean confidence is 31',
+  },
+  regScaling: {
+    type: 'choice',
+    choices: ['count', 'none', 'frequency'],
+    help: "multiplies reg by the row's count n, by 1, or by n + N/alpha; none if implicit, count if explicit",
+  },
+  transform: {
+    type: 'choice',
+    choices: ['none', 'sqrt', 'log', 'log1p', 'binary'],
+    search: ['none', 'sqrt', 'log1p', 'binary'],
+    help: 'applied to implicit values, keeping their sign; sqrt unless given',
+  },
+  solver: {
+    type: 'choice',
+    choices: ['cg', 'exact'],
+    help: 'conjugate gradient, or an exact solve; cg if implicit, exact if explicit or nonnegative',
+  },
+  cgSteps: {
+    type: 'integer',
+    min: 1,
+    max: 1000,
+    default: 3,
+    help: 'conjugate-gradient steps for each row and iteration',
+  },
+  nonnegative: { type: 'boolean', default: false, help: 'keep every factor at 0 or above' },
+  biases: { type: 'boolean', default: true, help: 'if explicit, fit a mean and user and item biases first' },
+  damping: {
+    type: 'number',
+    min: 0,
+    default: 5,
+    search: { min: 0.5, max: 50, scale: 'log' },
+    help: 'damping of those biases',
+  },
+  preset: { type: 'choice', choices: ['spark'], help: "take Spark MLlib's default for every option that is not given" },
+  seed: seedOption,
+} as const satisfies OptionSpecs
+
+type Declared = Resolved<typeof alsOptions>
+
+export type AlsSettings = Declared & {
+  readonly [Name in 'regScaling' | 'transform' | 'solver']: NonNullable<Declared[Name]>
+}
+export type Transform = AlsSettings['transform']
+
+const SPARK_DEFAULTS = {
+  feedback: 'explicit',
+  rank: 10,
+  iterations: 10,
+  reg: 0.1,
+  alpha: 1,
+  regScaling: 'count',
+  transform: 'none',
+  solver: 'exact',
+  biases: false,
+}
+
+export function resolveAls(given: object): AlsSettings {
+  const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined))
+  const declared = resolveOptions(alsOptions, defined.preset === 'spark' ? { ...SPARK_DEFAULTS, ...defined } : defined)
+  const isImplicit = declared.feedback === 'implicit'
+  const settings: AlsSettings = {
+    ...declared,
+    regScaling: declared.regScaling ?? (isImplicit ? 'none' : 'count'),
+    transform: declared.transform ?? (isImplicit ? 'sqrt' : 'none'),
+    solver: declared.solver ?? (isImplicit && !declared.nonnegative ? 'cg' : 'exact'),
+    biases: declared.biases && !isImplicit,
+  }
+  if (settings.nonnegative && settings.solver === 'cg') throw new UsageError('--nonnegative needs --solver exact.')
+  if (!isImplicit && settings.transform !== 'none')
+    throw new UsageError('--transform applies to counts, not to ratings. Drop it, or pass --feedback implicit.')
+  if (settings.regScaling === 'frequency' && (!isImplicit || settings.alpha === 0)) {
+    throw new UsageError(
+      '--reg-scaling frequency divides by alpha, so it needs --feedback implicit and an --alpha above 0.',
+    )
+  }
+  return settings
+}

@@ -1,0 +1,47 @@
+import {
+  checkOption,
+  type Given,
+  type OptionSpec,
+  type OptionSpecs,
+  type OptionValues,
+  resolveOptions,
+} from '../support/options.js'
+import type { Algorithm } from './algorithm.js'
+import { als } from './als/als.js'
+import { bias } from './bias.js'
+import { itemKnn } from './item-knn.js'
+import { popularity } from './popularity.js'
+import { warp } from './warp.js'
+
+const ALGORITHMS = { als, popularity, bias, 'item-knn': itemKnn, warp }
+
+export type AlgorithmName = keyof typeof ALGORITHMS
+export const ALGORITHM_NAMES = Object.keys(ALGORITHMS) as AlgorithmName[]
+
+type OptionsOf<Name extends AlgorithmName> = Given<(typeof ALGORITHMS)[Name]['options']>
+
+/** An algorithm with its own options. ALS unless another is named. */
+export type ModelOptions =
+  | ({ algorithm?: 'als' } & OptionsOf<'als'>)
+  | { [Name in AlgorithmName]: { algorithm: Name } & OptionsOf<Name> }[AlgorithmName]
+
+export const algorithmOption = {
+  type: 'choice',
+  choices: ALGORITHM_NAMES,
+  default: 'als',
+  help: 'the kind of model',
+} as const satisfies OptionSpec
+
+export function algorithmNameOf(name: unknown = algorithmOption.default): AlgorithmName {
+  return checkOption('algorithm', algorithmOption, name) as AlgorithmName
+}
+
+/** Each algorithm only ever gets settings that it resolved itself, so their precise type can be forgotten here. */
+export function algorithmNamed(name: AlgorithmName): Algorithm<OptionSpecs, OptionValues> {
+  return ALGORITHMS[name] as unknown as Algorithm<OptionSpecs, OptionValues>
+}
+
+export function resolveSettings(name: AlgorithmName, given: object): OptionValues {
+  const algorithm = algorithmNamed(name)
+  return algorithm.resolve?.(given) ?? resolveOptions(algorithm.options, given)
+}

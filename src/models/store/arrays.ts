@@ -1,0 +1,126 @@
+import { createHash, type Hash } from 'node:crypto'
+import { type FileHandle, open } from 'node:fs/promises'
+import { createDense, vectorOf } from '../../compute/dense.js'
+import type { Kernels } from '../../compute/kernels.js'
+import { UndertoneError } from '../../support/errors.js'
+import type { TaskOptions } from '../../support/task.js'
+import { formatCount } from '../../support/text.js'
+import { ARRAY_TYPES, type StoredArray } from '../parameters.js'
+
+/** A file of raw little-endian values, row by row with no padding. */
+export interface ArrayEntry {
+  readonly file: string
+  readonly type: keyof typeof ARRAY_TYPES
+  readonly shape: readonly number[]
+  readonly sha256: string
+}
+
+/** Node reads or writes at most 2 GiB in one call, and small pieces also keep the event loop free. */
+const PIECE_BYTES = 1 << 22
+
+/** A stretch of the file. A matrix's stretch passes through a buffer, to lose or regain its padding. */
+interface Piece {
+  readonly bytes: Uint8Array
+  pack?(): void
+  unpack?(): void
+}
+
+function* piecesOf(array: StoredArray): Generator<Piece> {
+  if (!('rank' in array) || array.rank === array.stride) {
+    const { buffer, byteOffset, byteLength } = 'rank' in array ? array.data : array
+    for (let at = 0; at < byteLength; at += PIECE_BYTES)
+      yield { bytes: new Uint8Array(buffer, byteOffset + at, Math.min(PIECE_BYTES, byteLength - at)) }
+    return
+  }
+  const { rows, rank, stride, data } = array
+  const pieceRows = Math.min(rows, Math.floor(PIECE_BYTES / 4 / rank))
+  // Two buffers, since one piece is read while the one before it is hashed.
+  const buffers = [new Float32Array(pieceRows * rank), new Float32Array(pieceRows * rank)]
+  for (let first = 0; first < rows; first += pieceRows) {
+    const count = Math.min(pieceRows, rows - first)
+    const [packed] = buffers.reverse()
+    yield {
+      bytes: new Uint8Array(packed.buffer, 0, 4 * count * rank),
+      pack() {
+        for (let row = 0; row < count; row++) packed.set(vectorOf(array, first + row), row * rank)
+      },
+      unpack() {
+        for (let row = 0; row < count; row++)
+          data.set(packed.subarray(row * rank, (row + 1) * rank), (first + row) * stride)
+      },
+    }
+  }
+}
+
+export async function writeArray(
+  path: string,
+  array: StoredArray,
+  task: TaskOptions,
+): Promise<Omit<ArrayEntry, 'file'>> {
+  const hash = createHash('sha256')
+  const file = await open(path, 'w')
+  try {
+    for (const piece of piecesOf(array)) {
+      task.signal?.throwIfAborted()
+      piece.pack?.()
+      const writing = file.writeFile(piece.bytes)
+      hash.update(piece.bytes)
+      await writing
+    }
+    await file.sync()
+  } finally {
+    await file.close()
+  }
+  const sha256 = hash.digest('hex')
+  if ('rank' in array) return { type: 'float32', shape: [array.rows, array.rank], sha256 }
+  const [type] = (Object.keys(ARRAY_TYPES) as ArrayEntry['type'][]).filter((name) => array instanceof ARRAY_TYPES[name])
+  return { type, shape: [array.length], sha256 }
+}
+
+export async function readArray(
+  path: string,
+  entry: ArrayEntry,
+  kernels: Kernels,
+  task: TaskOptions,
+): Promise<StoredArray> {
+  const Type = ARRAY_TYPES[entry.type]
+  const [length, rank] = entry.shape
+  const expected = length * (rank ?? 1) * Type.BYTES_PER_ELEMENT
+  const file = await open(path)
+  try {
+    const { size } = await file.stat()
+    if (size !== expected) {
+      throw new UndertoneError(
+        `${path} is ${size < expected ? 'truncated' : 'altered'}: it has ${formatCount(size)} bytes, not ${formatCount(expected)}. Copy it again, or retrain.`,
+      )
+    }
+    const array = rank === undefined ? new Type(length) : createDense(kernels, length, rank)
+    if ((await fill(file, array, task)).digest('hex') === entry.sha256) return array
+    throw new UndertoneError(`${path} is altered or damaged: its checksum does not match. Copy it again, or retrain.`)
+  } finally {
+    await file.close()
+  }
+}
+
+async function fill(file: FileHandle, array: StoredArray, task: TaskOptions): Promise<Hash> {
+  const hash = createHash('sha256')
+  const absorb = (piece: Piece | undefined): void => {
+    if (piece) hash.update(piece.bytes)
+    piece?.unpack?.()
+  }
+  let previous: Piece | undefined
+  for (const piece of piecesOf(array)) {
+    task.signal?.throwIfAborted()
+    const reading = readFully(file, piece.bytes)
+    absorb(previous)
+    await reading
+    previous = piece
+  }
+  absorb(previous)
+  return hash
+}
+
+async function readFully(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  for (let at = 0, got = 1; at < bytes.length && got > 0; at += got)
+    got = (await file.read(bytes, at, bytes.length - at, null)).bytesRead
+}
