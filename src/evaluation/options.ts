@@ -1,0 +1,59 @@
+import type { Interactions } from '../data/interactions.js'
+import { coldStartOption } from '../models/state.js'
+import { UsageError } from '../support/errors.js'
+import {
+  checkOption,
+  type Given,
+  type OptionSpec,
+  type OptionSpecs,
+  type Resolved,
+  resolveOptions,
+} from '../support/options.js'
+import type { TaskOptions } from '../support/task.js'
+
+export const cutoffOption = {
+  type: 'integer',
+  min: 1,
+  default: 500,
+  help: 'length of the lists',
+} as const satisfies OptionSpec
+
+export const evaluateOptions = {
+  relevantMin: { type: 'number', help: 'count a test item as relevant only from this value up' },
+  includeSeen: { type: 'boolean', default: false, help: "leave the user's training items in the lists, as Spark does" },
+  candidates: {
+    type: 'choice',
+    choices: ['all', 'test'],
+    default: 'all',
+    help: "rank all items, or only each user's test items",
+  },
+  graded: {
+    type: 'choice',
+    choices: ['linear', 'exponential'],
+    help: 'also give gradedNdcg, with a gain of the value or of 2^value − 1',
+  },
+  ratingMetrics: { type: 'boolean', help: 'give RMSE, MAE and R²; by default only for models of ratings' },
+  coldStart: coldStartOption,
+} as const satisfies OptionSpecs
+
+export interface EvaluateOptions extends Given<typeof evaluateOptions>, TaskOptions {
+  /** One cut-off or several. 500 unless given. */
+  k?: number | readonly number[]
+  /** Further pairs to leave out of the lists, such as the validation data. */
+  exclude?: Interactions
+  /** A file to write each user's metrics to. */
+  perUser?: string
+}
+
+export interface EvaluateSettings extends Resolved<typeof evaluateOptions> {
+  /** Ascending. */
+  readonly ks: readonly number[]
+}
+
+export function resolveEvaluation(options: EvaluateOptions): EvaluateSettings {
+  const ks = [...new Set([options.k ?? cutoffOption.default].flat())].map((k) =>
+    Number(checkOption('k', cutoffOption, k)),
+  )
+  if (ks.length === 0) throw new UsageError('k (--k) must hold at least one cut-off.')
+  return { ...resolveOptions(evaluateOptions, options), ks: ks.sort((a, b) => a - b) }
+}
