@@ -1,0 +1,37 @@
+import { columnOptions, formatOptions } from '../../data/read-options.js'
+import { predictionTable } from '../../models/bulk.js'
+import { loadModel } from '../../models/recommender.js'
+import { type ColdStart, coldStartOption } from '../../models/state.js'
+import type { Command } from '../command.js'
+import { readPairs } from '../inputs.js'
+import { deliver, OUT_FILE_FLAG } from './recommend.js'
+
+const { userColumn, itemColumn, skipInvalid } = columnOptions
+
+export const predictCommand: Command = {
+  usage: 'predict <model> <pairs...>',
+  summary: 'score (user, item) pairs, in their order',
+  flags: {
+    Options: {
+      coldStart: {
+        ...coldStartOption,
+        help: 'drop leaves out pairs with an unknown id; otherwise their prediction is empty',
+      },
+      out: OUT_FILE_FLAG,
+    },
+    'File format': { userColumn, itemColumn, skipInvalid, ...formatOptions },
+  },
+  async run(given) {
+    const [path, ...pairs] = given.args
+    const { model } = await loadModel(path, given.task)
+    await deliver(
+      given,
+      predictionTable(
+        model,
+        await readPairs(given, pairs),
+        given.get<ColdStart>('coldStart') ?? model.coldStart,
+        given.task,
+      ),
+    )
+  },
+}
