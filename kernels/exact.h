@@ -59,30 +59,34 @@ struct Exact : RowProblem {
     return true;
   }
 
-  INLINE const float* vectorAt(size_t entry) {
-    if (entry >= fetched) {
-      for (fetched = entry; fetched < least(entry + BURST, taskEnd); fetched++) prefetch(y[entries.indexes[fetched]], y.stride);
-    }
-    return y[entries.indexes[entry]];
+  // Prefetches in long bursts, for the reason given in conjugate-gradient.h.
+  INLINE void fetch(size_t first, size_t count) {
+    if (first + count <= fetched) return;
+    size_t end = least(first + greatest(count, BURST), taskEnd);
+    for (size_t at = greatest(fetched, first); at < end; at++) prefetch(y[entries.indexes[at]], y.stride);
+    fetched = end;
   }
 
   template <class T>
   void buildSystem(size_t row, Workspace<T>& space) {
     const size_t size = y.stride, pitch = space.system.pitch;
     space.system.reset(rank);
-    T* __restrict b = space.b;
+    // Copies in registers: the compiler must assume that any store could change a member.
+    const RowProblem problem = *this;
+    T *b = space.b, *packed = space.packed;
     clear(b, size);
     for (size_t at = entries.offsets[row], end = entries.offsets[row + 1]; at < end;) {
       size_t count = least(CHUNK, end - at);
+      fetch(at, count);
       for (size_t i = 0; i < count; i++, at++) {
-        const float* __restrict from = vectorAt(at);
-        T* __restrict to = space.packed + i * pitch;
-        T root = implicit ? squareRoot(T(weight(entries.values[at]))) : 1, c = target(entries.values[at]);
-        for (size_t d = 0; d < size; d += PADDING) {
-          for (size_t lane = 0; lane < PADDING; lane++) {
-            to[d + lane] = root * from[d + lane];
-            b[d + lane] += c * from[d + lane];
-          }
+        const float* from = problem.y[problem.entries.indexes[at]];
+        T* to = packed + i * pitch;
+        float value = problem.entries.values[at];
+        T root = problem.implicit ? squareRoot(T(problem.weight(value))) : 1, c = problem.target(value);
+        for (size_t d = 0; d < size; d += LANES_OF<T>) {
+          Vector<T> part = loadConverted<T>(from + d);
+          store(to + d, root * part);
+          store(b + d, load(b + d) + c * part);
         }
       }
       addOuterProducts(space.packed, count, space.system.a, pitch, rank);
@@ -109,10 +113,11 @@ struct Exact : RowProblem {
     const size_t size = y.stride, first = entries.offsets[row], count = entries.length(row), pitch = single.system.pitch;
     float lambda = float(ridge(row));
     if (!gramDiagonal && !(lambda > 0)) return false;
-    for (size_t d = 0; d < size; d++) inverseRoots[d] = 1 / squareRoot(lambda + (gramDiagonal ? gramDiagonal[d] : 0));
+    for (size_t d = 0; d < size; d += LANES) store(inverseRoots + d, 1 / squareRoot(lambda + (gramDiagonal ? load(gramDiagonal + d) : Floats{})));
     clear(single.b, size);
+    fetch(first, count);
     for (size_t i = 0; i < count; i++) {
-      const float* from = vectorAt(first + i);
+      const float* from = y[entries.indexes[first + i]];
       float value = entries.values[first + i], root = squareRoot(greatest(weight(value), 1e-10f));
       single.b[i] = target(value) / root;
       for (size_t d = 0; d < size; d += LANES) {

@@ -13,6 +13,7 @@
 #include "rotate.h"
 #include "sparse-top-k.h"
 #include "top-k.h"
+#include "tsne.h"
 #include "warp.h"
 
 namespace {
@@ -62,6 +63,8 @@ constexpr Entry TABLE[] = {
     KERNEL(SparseTopK),
     KERNEL(TopK),
     KERNEL(TopKSingly),
+    KERNEL(TsneForces),
+    KERNEL(TsneTree),
     KERNEL(Warp),
 };
 

@@ -64,6 +64,13 @@ template <class T>
 INLINE Vector<T> load(const T* from) {
   return loadAs<Vector<T>>(from);
 }
+// As many floats as a vector of T has lanes.
+template <class T>
+INLINE Vector<T> loadConverted(const float* from) {
+  using Narrow = float __attribute__((vector_size(VECTOR_BYTES / 2)));
+  if constexpr (sizeof(T) == sizeof(float)) return load(from);
+  else return __builtin_convertvector(loadAs<Narrow>(from), Vector<double>);
+}
 template <class T, class V>
 INLINE void store(T* to, V value) {
   __builtin_memcpy(to, &value, sizeof value);
@@ -75,6 +82,16 @@ INLINE void clear(T* values, size_t count) {
 template <class T>
 INLINE void copy(T* to, const T* from, size_t count) {
   __builtin_memcpy(to, from, count * sizeof(T));
+}
+
+INLINE Floats squareRoot(Floats value) {
+  float lanes[LANES];
+  store(lanes, value);
+#ifndef __clang__
+#pragma GCC unroll 1  // unrolled, the loop would stay scalar
+#endif
+  for (size_t lane = 0; lane < LANES; lane++) lanes[lane] = __builtin_sqrtf(lanes[lane]);
+  return load(lanes);
 }
 
 // Adds a vector's 128-bit quarters or halves together.

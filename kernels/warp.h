@@ -7,16 +7,16 @@ namespace {
 // One round of WARP (Weston, Bengio and Usunier) with Adagrad steps. For each liked item, draw other items until one
 // scores within 1 of it, then push the two apart; the fewer draws that took, the larger the step.
 //
-// Users and items are each cut into as many blocks as there are tasks. In round r, task t trains user block t against
+// Users and items are each dealt at random into as many blocks as there are tasks. In round r, task t trains user block t against
 // item block t + r, negatives included. No two tasks share a vector, so threads need no locks and change no result.
 struct Warp {
   struct Pair {
     uint32_t user, item;
   };
-  size_t rank, tasks, round, seed, epoch, maxDraws;
+  size_t rank, tasks, round, seed, turn, maxDraws, mostPairs;
   float rate, decay;
   Sparse liked;
-  const uint32_t *userStarts, *itemStarts, *itemsByBlock;
+  const uint32_t *userStarts, *usersByBlock, *itemStarts, *itemsByBlock;
   const uint8_t *blockOfItem, *isMovable;
   const float* stepSizes;
   Dense<float> x, xSquares, y, ySquares;
@@ -29,7 +29,7 @@ struct Warp {
     tasks = in.integer(1, 255);
     round = in.integer(0, 255);
     seed = in.integer(0, 0xffffffff);
-    epoch = in.integer(0, 0xffff);
+    turn = in.integer(0, 0xffffffff);
     maxDraws = in.integer(1, 100000);
     rate = float(in.number());
     decay = float(in.number());
@@ -51,6 +51,7 @@ struct Warp {
     }
     in.require(x.rows == liked.rows && xSquares.rows == x.rows && y.rows > 0);
     userStarts = in.input<uint32_t>(tasks + 1);
+    usersByBlock = in.input<uint32_t>(x.rows);
     itemStarts = in.input<uint32_t>(tasks + 1);
     // With one block these two may be left out.
     itemsByBlock = in.optional<uint32_t>(y.rows);
@@ -59,21 +60,21 @@ struct Warp {
     isMovable = in.optional<uint8_t>(y.rows);
     stepSizes = in.input<float>(maxDraws);
 
-    size_t mostPairs = 0;
+    mostPairs = in.integer(0, liked.entries);
     for (size_t block = 0; in.ok() && block < tasks; block++) {
       in.require(userStarts[block] <= userStarts[block + 1] && userStarts[block + 1] <= x.rows);
       in.require(itemStarts[block] < itemStarts[block + 1] && itemStarts[block + 1] <= y.rows);
-      if (in.ok()) mostPairs = greatest<size_t>(mostPairs, liked.offsets[userStarts[block + 1]] - liked.offsets[userStarts[block]]);
     }
     pairs = scratch.take<Pair>(mostPairs + 1);
   }
 
   bool run(size_t task) {
-    if (!liked.indexesBelow(y.rows, userStarts[task], userStarts[task + 1])) return false;
     const size_t block = (task + round) % tasks;
-    Random random(seed, uint64_t(epoch) << 16 | round << 8 | task);
+    Random random(seed, uint64_t(turn) << 16 | round << 8 | task);
     size_t count = 0;
-    for (uint32_t user = userStarts[task]; user < userStarts[task + 1]; user++) {
+    for (size_t place = userStarts[task]; place < userStarts[task + 1]; place++) {
+      uint32_t user = usersByBlock[place];
+      if (user >= x.rows || count + liked.length(user) > mostPairs || !liked.indexesBelow(y.rows, user, user + 1)) return false;
       for (size_t at = liked.offsets[user]; at < liked.offsets[user + 1]; at++) {
         pairs[count] = {user, liked.indexes[at]};
         count += !blockOfItem || blockOfItem[liked.indexes[at]] == block;
@@ -112,24 +113,20 @@ struct Warp {
   }
 
   // Accumulators hold Σ gradient², and Adagrad's starting value of 1 is added here.
-  INLINE void ascend(float* __restrict values, float* __restrict squares, const float* __restrict gradient, float size) const {
-    const float learningRate = rate, shrink = decay;
-    for (size_t d = 0; d < PADDING; d++) {
-      float step = size * gradient[d] - shrink * values[d];
-      values[d] += learningRate * step / squareRoot(1 + squares[d]);
-      squares[d] += step * step;
-    }
+  INLINE void ascend(float* values, float* squares, Floats gradient) const {
+    Floats value = load(values), square = load(squares), step = gradient - decay * value;
+    store(values, value + rate * step / squareRoot(1 + square));
+    store(squares, square + step * step);
   }
 
   void separate(Pair pair, uint32_t other, float size) {
     bool movesLiked = ySquares.rows > 0 && (!isMovable || isMovable[pair.item]);
     bool movesOther = ySquares.rows > 0 && (!isMovable || isMovable[other]);
-    for (size_t d = 0; d < x.stride; d += PADDING) {
-      float difference[PADDING];
-      for (size_t lane = 0; lane < PADDING; lane++) difference[lane] = y[pair.item][d + lane] - y[other][d + lane];
-      if (movesLiked) ascend(y[pair.item] + d, ySquares[pair.item] + d, x[pair.user] + d, size);
-      if (movesOther) ascend(y[other] + d, ySquares[other] + d, x[pair.user] + d, -size);
-      ascend(x[pair.user] + d, xSquares[pair.user] + d, difference, size);
+    for (size_t d = 0; d < x.stride; d += LANES) {
+      Floats user = size * load(x[pair.user] + d), difference = load(y[pair.item] + d) - load(y[other] + d);
+      if (movesLiked) ascend(y[pair.item] + d, ySquares[pair.item] + d, user);
+      if (movesOther) ascend(y[other] + d, ySquares[other] + d, -user);
+      ascend(x[pair.user] + d, xSquares[pair.user] + d, size * difference);
     }
     if (movesLiked) moveBias(pair.item, size);
     if (movesOther) moveBias(other, -size);
