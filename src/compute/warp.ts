@@ -1,5 +1,5 @@
-import { Random } from '../support/random.js'
-import { allIndexes, rowLength, type SparsePattern } from '../support/sparse.js'
+import type { SparsePattern } from '../support/sparse.js'
+import { threadCount } from '../support/task.js'
 import { createDense, type DenseMatrix } from './dense.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
 
@@ -18,7 +18,50 @@ export interface WarpProblem {
   readonly itemBiases: Float32Array
 }
 
-const NO_BYTES = new Uint8Array(0)
+const [CHOOSE, STEP, BOTH] = [0, 1, 2]
+/** Below this many pairs, a batch is over before a second thread has started. */
+const SMALLEST_SHARED_BATCH = 2048
+
+type CallMaker = (phase: number, epoch: number, first: number, count: number, threads?: number) => KernelCall
+
+/** Rivals are chosen from scores that are one batch old, so a batch is a small part of an epoch. */
+function batchSizeOf({ indexes }: SparsePattern): number {
+  return Math.min(32_768, Math.ceil(indexes.length / 64) || 1)
+}
+
+function callMaker(
+  kernels: Kernels,
+  { liked, users, items, itemBiases }: WarpProblem,
+  settings: WarpSettings,
+  movable: Uint8Array | 'all' | 'none',
+): CallMaker {
+  const { seed, learningRate, reg, negatives } = settings
+  const userOfEntry = new Uint32Array(liked.indexes.length)
+  for (let user = 0; user < liked.rows; user++) userOfEntry.fill(user, liked.offsets[user], liked.offsets[user + 1])
+  // A violation on draw n suggests that the liked item ranks about items / n. The step is the logarithm of that.
+  const stepSizes = new Float32Array(negatives).map((_, drawn) =>
+    Math.min(10, Math.log(Math.max(2, Math.floor((items.rows - 1) / (drawn + 1))))),
+  )
+  const squaresOf = ({ rows, rank }: DenseMatrix): Float32Array => createDense(kernels, rows, rank).data
+  const movesItems = movable !== 'none'
+  const flags = typeof movable === 'string' ? new Uint8Array(0) : movable
+  const inputs = [
+    liked.offsets,
+    liked.indexes,
+    userOfEntry,
+    stepSizes,
+    ...(movesItems ? [] : [items.data, itemBiases]),
+    flags,
+  ]
+  const itemOutputs = movesItems ? [items.data, squaresOf(items), itemBiases, new Float32Array(items.rows)] : []
+  const outputs = [new Uint32Array(4 * batchSizeOf(liked)), users.data, squaresOf(users), ...itemOutputs]
+  return (phase, epoch, first, count, threads = 1) => ({
+    kernel: 'Warp',
+    scalars: [items.rank, phase, threads, seed, epoch, first, count, learningRate, reg, movesItems],
+    inputs,
+    outputs,
+  })
+}
 
 /** Trains users and items in place. With `movableItems`, only the flagged items change. See kernels/warp.h. */
 export async function trainWarp(
@@ -28,81 +71,25 @@ export async function trainWarp(
   run: RunOptions,
   movableItems?: Uint8Array,
 ): Promise<void> {
-  const { liked, users, items, itemBiases } = problem
-  // A task must be large enough to be worth a thread, and its block of items large enough to draw negatives from.
-  const wanted = Math.min(8, items.rows / 512, Math.cbrt(liked.indexes.length / 8000))
-  // WebAssembly copies all vectors for each call, so it trains in one block.
-  const blocks = kernels.path === 'wasm' ? 1 : 2 ** Math.max(0, Math.floor(Math.log2(wanted)))
-  // An item meets only the negatives of its own block. With one deal an epoch, a few of its rivals would take all the
-  // pushes, which costs a tenth of the precision. So the items are dealt anew for each of several shifts of users.
-  const shifts = blocks === 1 ? 1 : 4 * blocks
-  const squaresOf = ({ rows, rank }: DenseMatrix): Float32Array => createDense(kernels, rows, rank).data
-  const outputs = [users.data, squaresOf(users), items.data, squaresOf(items), itemBiases, new Float32Array(items.rows)]
-  const itemStarts = new Uint32Array(blocks + 1).map((_, block) => (block * items.rows) / blocks)
-  const random = new Random(settings.seed)
-  const [usersByBlock, itemsByBlock, blockOfItem] = [allIndexes(users.rows), allIndexes(items.rows), new Uint8Array(items.rows)]
-
-  for (let turn = 0; turn < settings.epochs * shifts; turn++) {
-    const shift = turn % shifts
-    if (shift === 0) random.shuffle(usersByBlock)
-    random.shuffle(itemsByBlock)
-    const userStarts = new Uint32Array(blocks + 1).map((_, block) => ((shift * blocks + block) * users.rows) / (shifts * blocks))
-    let mostPairs = 0
-    for (let block = 0; block < blocks; block++) {
-      for (let at = itemStarts[block]; at < itemStarts[block + 1]; at++) blockOfItem[itemsByBlock[at]] = block
-      const own = usersByBlock.subarray(userStarts[block], userStarts[block + 1])
-      mostPairs = Math.max(mostPairs, own.reduce((sum, user) => sum + rowLength(liked, user), 0))
+  const callFor = callMaker(kernels, problem, settings, movableItems ?? 'all')
+  const [pairs, batchSize, threads] = [problem.liked.indexes.length, batchSizeOf(problem.liked), threadCount(run)]
+  // WebAssembly copies every array for each call, so there one thread takes many batches at once. The result is the same.
+  const isShared = threads > 1 && batchSize >= SMALLEST_SHARED_BATCH && kernels.path !== 'wasm'
+  const size = isShared ? batchSize : 64 * batchSize
+  for (let epoch = 0; epoch < settings.epochs; epoch++) {
+    for (let first = 0; first < pairs; first += size) {
+      const count = Math.min(size, pairs - first)
+      for (const phase of isShared ? [CHOOSE, STEP] : [BOTH])
+        await kernels.run(callFor(phase, epoch, first, count, threads), { signal: run.signal, threads })
+      run.onShare?.((epoch + (first + count) / pairs) / settings.epochs)
     }
-    const deal = [userStarts, usersByBlock, itemStarts, itemsByBlock, blockOfItem]
-    const inputs = [liked.offsets, liked.indexes, ...deal, movableItems ?? NO_BYTES, stepSizes(items, settings)]
-    for (let round = 0; round < blocks; round++) {
-      const scalars = scalarsOf(items, settings, { blocks, round, turn, movesItems: true, mostPairs })
-      await kernels.run({ kernel: 'Warp', scalars, inputs, outputs }, { signal: run.signal, threads: run.threads })
-    }
-    run.onShare?.((turn + 1) / shifts / settings.epochs)
   }
 }
 
 /** Trains `users` in place against items that stay as they are. For a few users, on this thread. */
-export function foldInWarp(
-  kernels: Kernels,
-  { liked, users, items, itemBiases }: WarpProblem,
-  settings: WarpSettings,
-): void {
-  const outputs = [users.data, createDense(kernels, users.rows, users.rank).data]
-  const blockStarts = [Uint32Array.of(0, users.rows), allIndexes(users.rows), Uint32Array.of(0, items.rows)]
-  const inputs = [
-    liked.offsets,
-    liked.indexes,
-    items.data,
-    itemBiases,
-    ...blockStarts,
-    new Uint32Array(0),
-    NO_BYTES,
-    NO_BYTES,
-    stepSizes(items, settings),
-  ]
-  for (let epoch = 0; epoch < settings.epochs; epoch++) {
-    kernels.runSync({
-      kernel: 'Warp',
-      scalars: scalarsOf(items, settings, { blocks: 1, round: 0, turn: epoch, movesItems: false, mostPairs: liked.indexes.length }),
-      inputs,
-      outputs,
-    })
-  }
-}
-
-/** A violation on draw n suggests that the liked item ranks about items / n. The step is the logarithm of that. */
-function stepSizes({ rows }: DenseMatrix, { negatives }: WarpSettings): Float32Array {
-  return new Float32Array(negatives).map((_, drawn) =>
-    Math.min(10, Math.log(Math.max(2, Math.floor((rows - 1) / (drawn + 1))))),
-  )
-}
-
-function scalarsOf(
-  { rank }: DenseMatrix,
-  { seed, negatives, learningRate, reg }: WarpSettings,
-  at: { blocks: number; round: number; turn: number; movesItems: boolean; mostPairs: number },
-): KernelCall['scalars'] {
-  return [rank, at.blocks, at.round, seed, at.turn, negatives, learningRate, reg, at.movesItems, at.mostPairs]
+export function foldInWarp(kernels: Kernels, problem: WarpProblem, settings: WarpSettings): void {
+  kernels.freeze(problem.items.data, problem.itemBiases)
+  const callFor = callMaker(kernels, problem, settings, 'none')
+  for (let epoch = 0; epoch < settings.epochs; epoch++)
+    kernels.runSync(callFor(BOTH, epoch, 0, problem.liked.indexes.length))
 }
