@@ -1,6 +1,6 @@
 // Writes generated data to bench/data/SHAPE-SCALE/{train,validation,test}.parquet.
 //
-//   node bench/generate.js [songs|books] [SCALE] [SEED]
+//   node bench/generate.js [songs|stars|books] [SCALE] [SEED]
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'

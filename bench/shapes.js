@@ -27,11 +27,13 @@ const SHAPES = {
   },
 }
 
+SHAPES.stars = { ...SHAPES.songs, values: 'stars' }
+
 const digest = (text) => createHash('sha1').update(text).digest('hex')
 const naming = { user: (index) => digest(`user ${index}`), item: (index) => digest(`item ${index}`) }
 
 /** `scale` shrinks users, items and rows alike, so rows per user and per item stay as they are. */
-export function generate(name, scale = 1, seed = 1, overrides = {}) {
+export function generate(name, scale = 1, seed = 1) {
   const full = SHAPES[name]
   if (!full) throw new Error(`The shape must be one of: ${Object.keys(SHAPES).join(', ')}`)
   const [users, items, rows, longestItem] = ['users', 'items', 'rows', 'longestItem'].map((key) =>
@@ -39,9 +41,5 @@ export function generate(name, scale = 1, seed = 1, overrides = {}) {
   )
   const longestUser = Math.min(full.longestUser, Math.floor(items / 4))
   const tastes = Math.round(Math.sqrt(items))
-  return generateInteractions(
-    { ...full, users, items, rows, longestItem, longestUser, tastes, ...overrides },
-    naming,
-    seed,
-  )
+  return generateInteractions({ ...full, users, items, rows, longestItem, longestUser, tastes }, naming, seed)
 }

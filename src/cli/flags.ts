@@ -41,6 +41,9 @@ function splitList(name: string, text: string): string[] {
 }
 
 function parseValue(name: string, flag: Flag, text: string): OptionValue {
+  const duration = 'unit' in flag ? /^(\d*\.?\d+) ?(s|m|min|h)$/.exec(text) : null
+  if (duration)
+    return checkOption(name, flag, Number(duration[1]) * (duration[2] === 's' ? 1 : duration[2] === 'h' ? 3600 : 60))
   const isNumeric =
     (flag.type === 'integer' || flag.type === 'number') && text.trim() !== '' && !Number.isNaN(Number(text))
   return checkOption(name, flag, isNumeric ? Number(text) : text)

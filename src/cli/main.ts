@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs'
 import { CommanderError, Command as Program } from 'commander'
 import { codeOf, messageOf, UndertoneError, UsageError } from '../support/errors.js'
+import { version } from '../support/package.js'
 import { type Command, Invocation } from './command.js'
 import { COMMANDS } from './commands.js'
 import { GENERAL_FLAGS, toCommanderOptions } from './flags.js'
@@ -36,13 +36,10 @@ function register(program: Program, command: Command): void {
 }
 
 async function main(): Promise<number> {
-  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
-    version: string
-  }
   const program = new Program('undertone').description(
     'From a file of plays, clicks or ratings to a tuned, evaluated, servable recommender.',
   )
-  program.version(version).exitOverride().showHelpAfterError('Add --help to see the usage.')
+  program.version(version()).exitOverride().showHelpAfterError('Add --help to see the usage.')
   for (const command of COMMANDS) register(program, command)
   try {
     await program.parseAsync()

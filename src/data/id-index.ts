@@ -63,17 +63,25 @@ export class IdIndex extends TextList {
     return new IdIndex(...builder.finish())
   }
 
+  /** The index of the first id that is not before `text`. */
+  firstFrom(text: string): number {
+    const key = Buffer.from(text)
+    return this.#lowerBound(key, 0, key.length)
+  }
+
   #search(key: Uint8Array, start: number, end: number): number {
+    const index = this.#lowerBound(key, start, end)
+    return index < this.size && this.#compare(index, key, start, end) === 0 ? index : -1
+  }
+
+  #lowerBound(key: Uint8Array, start: number, end: number): number {
     let low = 0
-    let high = this.size
-    while (low < high) {
+    for (let high = this.size; low < high; ) {
       const middle = (low + high) >>> 1
-      const order = this.#compare(middle, key, start, end)
-      if (order === 0) return middle
-      if (order < 0) low = middle + 1
+      if (this.#compare(middle, key, start, end) < 0) low = middle + 1
       else high = middle
     }
-    return -1
+    return low
   }
 
   #compare(index: number, key: Uint8Array, start: number, end: number): number {

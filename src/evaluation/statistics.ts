@@ -17,9 +17,14 @@ export function estimateMean(values: ArrayLike<number>): Estimate {
   let [sum, squares] = [0, 0]
   for (let at = 0; at < count; at++) sum += values[at]
   const mean = sum / count
-  if (count < 2) return { mean, interval: null }
   for (let at = 0; at < count; at++) squares += (values[at] - mean) ** 2
-  const margin = criticalValue(count - 1) * Math.sqrt(squares / (count - 1) / count)
+  return estimateFrom(mean, Math.sqrt(squares / (count - 1)), count)
+}
+
+/** `spread` is the standard deviation of the sample. */
+export function estimateFrom(mean: number, spread: number, count: number): Estimate {
+  if (count < 2) return { mean, interval: null }
+  const margin = (criticalValue(count - 1) * spread) / Math.sqrt(count)
   return { mean, interval: [mean - margin, mean + margin] }
 }
 

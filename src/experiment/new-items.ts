@@ -54,6 +54,15 @@ interface Described {
   readonly features: SparseMatrix
 }
 
+/** Returns how many of the items have metadata, and throws if none has. */
+export function checkItemsMatch(table: ItemTable, itemIds: IdIndex): number {
+  const matched = table.rowsFor(itemIds).filter((row) => row >= 0).length
+  if (matched > 0) return matched
+  throw new UndertoneError(
+    `The metadata has no item of the data: its ids look like ${quoted(table.ids[0] ?? '')}, not ${quoted(itemIds.at(0))}. Name the right column with --item-key.`,
+  )
+}
+
 /** Gives a model its titles and, where it has vectors, the items of the table that nobody has interacted with yet. */
 export async function applyItemTable(
   trained: OpenModel,
@@ -61,12 +70,7 @@ export async function applyItemTable(
   settings: NewItemSettings,
   task: TaskOptions,
 ): Promise<OpenModel> {
-  const matched = table.rowsFor(trained.itemIds).filter((row) => row >= 0).length
-  if (matched === 0) {
-    throw new UndertoneError(
-      `The metadata has no item of the data: its ids look like ${quoted(table.ids[0] ?? '')}, not ${quoted(trained.itemIds.at(0))}. Name the right column with --item-key.`,
-    )
-  }
+  const matched = checkItemsMatch(table, trained.itemIds)
   if (matched < trained.itemIds.size)
     inform(task, `${counted(trained.itemIds.size - matched, 'item')} of the data without metadata.`)
   const model = matched < table.size ? await addNewItems(trained, table, settings, task) : trained

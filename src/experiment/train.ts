@@ -15,7 +15,7 @@ import {
   seedOption,
 } from '../support/options.js'
 import { type TaskOptions, taskOf, taskOptionNames, warn } from '../support/task.js'
-import { applyItemTable, newItemOptions } from './new-items.js'
+import { applyItemTable, checkItemsMatch, newItemOptions } from './new-items.js'
 
 export const trainOptions = {
   coldStart: { ...coldStartOption, help: `${coldStartOption.help}; kept as the model's default` },
@@ -33,6 +33,9 @@ export interface CommonTrainOptions extends Given<typeof trainOptions>, TaskOpti
 }
 
 export type TrainOptions = ModelOptions & CommonTrainOptions
+
+export const RATINGS_HINT =
+  'The values look like star ratings, but are taken as counts. To predict ratings, pass --feedback explicit.'
 
 /** Checks everything that can be checked without the data. */
 export function toFitRequest(options: TrainOptions): FitRequest {
@@ -57,16 +60,14 @@ export async function train(data: Interactions, options: TrainOptions = {}): Pro
   const request = toFitRequest(options)
   const task = taskOf(options)
   checkIsData(data, 'training data')
+  if (options.items) checkItemsMatch(options.items, data.columns.itemIds)
   checkFitsInMemory(request, { users: data.userCount, items: data.itemCount, entries: data.size }, task)
   if (
     request.settings.feedback === 'implicit' &&
     Reflect.get(options, 'feedback') === undefined &&
     lookLikeRatings(data.columns.values)
   ) {
-    warn(
-      task,
-      'The values look like star ratings, but are taken as counts. To predict ratings, pass --feedback explicit.',
-    )
+    warn(task, RATINGS_HINT)
   }
   const prepared = await prepare(data, algorithmNamed(request.algorithm).predictsRatings(request.settings), task)
   const model = await fitModel(prepared, request, task)

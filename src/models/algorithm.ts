@@ -60,6 +60,15 @@ export interface UpdateContext<Settings> extends ModelContext<Settings> {
   readonly touched: Readonly<Record<Side, Int32Array>>
 }
 
+/** What data-dependent defaults may ask, wherever the data lies. */
+export interface DataFacts {
+  readonly users: number
+  readonly items: number
+  readonly entries: number
+  /** The mean of the values that a transform leaves above 0. */
+  meanValue(transform: string): Promise<number>
+}
+
 export interface Fitted {
   readonly parameters: Parameters
   /** Defaults that depended on the data. */
@@ -79,6 +88,12 @@ export interface Algorithm<Specs extends OptionSpecs = OptionSpecs, Settings = R
   predictsRatings(settings: Settings): boolean
   /** Bytes needed beyond the data itself. */
   memory?(settings: Settings, size: { users: number; items: number; entries: number }): number
+  /** The option that counts passes over the data. The tuner looks at a trial after a few, and may drop it. */
+  readonly effort?: string
+  /** Options that change nothing under these settings, so that the tuner can leave them alone. */
+  idleOptions?(settings: Settings, valuesVary: boolean): readonly string[]
+  /** The defaults that depend on the data, which relative search ranges multiply. */
+  dataDefaults?(settings: Settings, data: DataFacts): Promise<OptionValues>
   fit(context: FitContext<Settings>): Promise<Fitted>
   open(context: ModelContext<Settings>, parameters: Parameters): Promise<Scorer>
   /** Takes in new interactions. Without it, the model is fitted anew. */

@@ -55,6 +55,7 @@ const options = {
 export const warp: Algorithm<typeof options> = {
   summary: 'vectors trained to rank liked items first, with the WARP loss',
   options,
+  effort: 'epochs',
   predictsRatings: () => false,
   memory: ({ rank }, { users, items, entries }) => 8 * (users + items) * strideOf(rank) + 4 * entries,
 

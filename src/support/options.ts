@@ -12,6 +12,8 @@ export interface NumberOption extends Described {
   readonly min?: number
   readonly max?: number
   readonly default?: number
+  /** On the command line, such a value may end in s, m or h. */
+  readonly unit?: 'seconds'
   /** The range that the tuner explores; if relative, in multiples of a default that depends on the data. */
   readonly search?: {
     readonly min: number

@@ -2,10 +2,13 @@ import { evaluate } from '../../evaluation/evaluate.js'
 import { cutoffOption, type EvaluateOptions, evaluateOptions } from '../../evaluation/options.js'
 import type { Evaluation, MetricName } from '../../evaluation/result.js'
 import { loadModel } from '../../models/recommender.js'
+import { evaluateOnSpark } from '../../spark/engine/jobs.js'
+import { connectOptions } from '../../spark/engine/options.js'
 import { inform } from '../../support/task.js'
 import { counted } from '../../support/text.js'
 import { type Command, dataFlag, type Invocation, pathFlag } from '../command.js'
-import { READING_FLAGS, readData, readPairs } from '../inputs.js'
+import { ENGINE_FLAGS, usesSpark } from '../engine.js'
+import { READING_FLAGS, readData, readOptionsOf, readPairs } from '../inputs.js'
 import type { Row } from '../printer.js'
 
 const ownFlags = {
@@ -13,6 +16,8 @@ const ownFlags = {
   ...evaluateOptions,
   perUser: pathFlag('FILE', "write each user's metrics to this file"),
 } as const
+
+const excludeFlag = dataFlag('further pairs to leave out of the lists')
 
 function printEvaluation(given: Invocation, evaluation: Evaluation): Promise<void> {
   const note = evaluation.candidates === 'test' ? { note: 'test items only: not comparable with full ranking' } : {}
@@ -43,11 +48,19 @@ function printEvaluation(given: Invocation, evaluation: Evaluation): Promise<voi
 export const evaluateCommand: Command = {
   usage: 'evaluate <model> <data...>',
   summary: 'measure a model on held-out data',
-  flags: { Options: { ...ownFlags, exclude: dataFlag('further pairs to leave out of the lists') }, ...READING_FLAGS },
+  flags: { Options: { ...ownFlags, exclude: excludeFlag }, Spark: ENGINE_FLAGS, ...READING_FLAGS },
   async run(given) {
     const [path, ...data] = given.args
     const options = { ...given.options<EvaluateOptions>(ownFlags), ...given.task }
     const excluded = given.get<string[]>('exclude')
+    if (usesSpark(given)) {
+      const more = {
+        ...given.options<object>(connectOptions),
+        ...readOptionsOf(given),
+        ...given.options<object>({ exclude: excludeFlag }),
+      }
+      return printEvaluation(given, await evaluateOnSpark(path, data, { ...options, ...more }))
+    }
     const model = await loadModel(path, given.task)
     const test = await readData(given, data)
     await printEvaluation(

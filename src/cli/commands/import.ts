@@ -2,7 +2,7 @@ import { checkModelTarget } from '../../models/store/model.js'
 import { type ImportOptions, importOptions, importSparkModel } from '../../spark/import.js'
 import { type Command, dataFlag, pathFlag } from '../command.js'
 import { ITEM_FLAGS, READING_FLAGS, readData, readItemFlags } from '../inputs.js'
-import { saveAndDescribe } from './train.js'
+import { saveAndDescribe } from '../outputs.js'
 
 export const importCommand: Command = {
   usage: 'import <spark-model>',

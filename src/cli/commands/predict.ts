@@ -4,7 +4,7 @@ import { loadModel } from '../../models/recommender.js'
 import { type ColdStart, coldStartOption } from '../../models/state.js'
 import type { Command } from '../command.js'
 import { readPairs } from '../inputs.js'
-import { deliver, OUT_FILE_FLAG } from './recommend.js'
+import { deliver, OUT_FILE_FLAG } from '../outputs.js'
 
 const { userColumn, itemColumn, skipInvalid } = columnOptions
 

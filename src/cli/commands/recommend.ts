@@ -1,23 +1,17 @@
-import type { OutputTable } from '../../data/output.js'
 import { readIds } from '../../data/read-cells.js'
 import { columnOptions, type FormatSettings, formatOptions } from '../../data/read-options.js'
-import { formatOf, writeTable } from '../../data/write.js'
+import { formatOf } from '../../data/write.js'
 import { recommendationTable } from '../../models/bulk.js'
 import { listOptions, type RecommendOptions } from '../../models/lists.js'
 import { loadModel, type Recommender } from '../../models/recommender.js'
 import type { Subject } from '../../models/subjects.js'
-import { type Command, dataFlag, type Invocation, pathFlag } from '../command.js'
+import { recommendOnSpark } from '../../spark/engine/jobs.js'
+import { connectOptions } from '../../spark/engine/options.js'
+import { UsageError } from '../../support/errors.js'
+import { type Command, dataFlag, type Invocation } from '../command.js'
+import { ENGINE_FLAGS, usesSpark } from '../engine.js'
+import { deliver, OUT_FILE_FLAG } from '../outputs.js'
 import { exactlyOne, FILTER_FLAGS, SUBJECT_FLAGS, subjectOf, warnOfUnknown } from '../subject.js'
-
-export const OUT_FILE_FLAG = pathFlag('FILE', 'write to a .csv, .tsv, .jsonl, .json or .parquet file instead of stdout')
-
-/** Streams a table to `--out`, or else to stdout. */
-export async function deliver(given: Invocation, table: OutputTable): Promise<void> {
-  const file = given.get('out')
-  if (file === undefined) return given.printer.table(table)
-  await writeTable(file, table, given.task)
-  if (given.printer.isJson) await given.printer.result({ file }, [])
-}
 
 const WHO = ['user', 'users', 'all', 'history', 'item', 'items', 'allItems'] as const
 
@@ -37,6 +31,17 @@ function queriesOf(
   })
 }
 
+async function recommendOnCluster(given: Invocation): Promise<void> {
+  const out = given.get('out')
+  if (!given.get('all') || out === undefined)
+    throw new UsageError("With --engine spark, give --all, and as --out a new path on the cluster's storage.")
+  await recommendOnSpark(given.args[0], out, {
+    ...given.options<object>(listOptions, FILTER_FLAGS, connectOptions),
+    ...given.task,
+  })
+  await given.printer.result({ file: out }, [{ file: out }])
+}
+
 export const recommendCommand: Command = {
   usage: 'recommend <model>',
   summary: 'list items for users, or users for items',
@@ -50,10 +55,12 @@ export const recommendCommand: Command = {
       allItems: { type: 'boolean', default: false, help: 'list users for every item' },
     },
     Options: { ...listOptions, ...FILTER_FLAGS, out: OUT_FILE_FLAG },
+    Spark: { engine: ENGINE_FLAGS.engine, remote: ENGINE_FLAGS.remote },
     'File format': { userColumn: columnOptions.userColumn, itemColumn: columnOptions.itemColumn, ...formatOptions },
   },
   async run(given) {
     const who = exactlyOne(given, WHO)
+    if (usesSpark(given)) return recommendOnCluster(given)
     if (given.get('out') !== undefined) formatOf(given.need('out'))
     const recommender = await loadModel(given.args[0], given.task)
     const listed = who === 'item' || who === 'items' || who === 'allItems' ? 'users' : 'items'

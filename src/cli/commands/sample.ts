@@ -3,7 +3,7 @@ import { type SampleOptions, sample, sampleOptions } from '../../data/sample.js'
 import { formatOf, writeInteractions } from '../../data/write.js'
 import { type Command, dataFlag, pathFlag } from '../command.js'
 import { READING_FLAGS, readData } from '../inputs.js'
-import { refuseOverwritingInput } from './split.js'
+import { refuseOverwritingInput } from '../outputs.js'
 
 export const sampleCommand: Command = {
   usage: 'sample <data...>',

@@ -1,15 +1,10 @@
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
 import { type SplitOptions, split, splitOptions } from '../../data/split.js'
 import { writeInteractions } from '../../data/write.js'
-import { UsageError } from '../../support/errors.js'
 import { warn } from '../../support/task.js'
-import { type Command, type Invocation, pathFlag } from '../command.js'
+import { type Command, pathFlag } from '../command.js'
 import { READING_FLAGS, readData } from '../inputs.js'
-
-export function refuseOverwritingInput(given: Invocation, path: string): void {
-  if (given.args.some((input) => resolve(input) === resolve(path)))
-    throw new UsageError(`${path} is being read, and will not be written over. Give another --out.`)
-}
+import { refuseOverwritingInput } from '../outputs.js'
 
 export const splitCommand: Command = {
   usage: 'split <data...>',

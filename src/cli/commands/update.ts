@@ -2,7 +2,7 @@ import { loadModel } from '../../models/recommender.js'
 import { checkModelTarget } from '../../models/store/model.js'
 import { type Command, pathFlag } from '../command.js'
 import { READING_FLAGS, readData } from '../inputs.js'
-import { saveAndDescribe } from './train.js'
+import { saveAndDescribe } from '../outputs.js'
 
 export const updateCommand: Command = {
   usage: 'update <model> <data...>',

@@ -11,7 +11,7 @@ import { carryOver, factorParameters, factorsIn, openFactors } from '../factors.
 import { arrayIn, type Parameters } from '../parameters.js'
 import { fitAls } from './fit.js'
 import { type AlsSettings, alsOptions, resolveAls } from './options.js'
-import { rowProblem, type Strengths, transformed } from './weights.js'
+import { rowProblem, type Strengths, strengthsFor, transformed } from './weights.js'
 
 /** Spark does not save the settings that its equations need, so an imported model may lack them. */
 function withStrengths(settings: AlsSettings): AlsSettings & Strengths {
@@ -31,6 +31,14 @@ export const als: Algorithm<typeof alsOptions, AlsSettings> = {
   // The vectors, a 16-bit copy of the larger side, and the entries by user and by item.
   memory: ({ rank }, { users, items, entries }) =>
     (4 * (users + items) + 2 * Math.max(users, items)) * strideOf(rank) + 12 * entries,
+  effort: 'iterations',
+  idleOptions: ({ feedback, biases }, valuesVary) =>
+    feedback === 'implicit'
+      ? ['damping', ...(valuesVary ? [] : ['transform'])]
+      : ['alpha', 'transform', 'regScaling', ...(biases ? [] : ['damping'])],
+  dataDefaults: async (settings, data) => ({
+    ...strengthsFor(settings, { ...data, meanValue: await data.meanValue(settings.transform) }),
+  }),
   fit: fitAls,
   update: updateAls,
 

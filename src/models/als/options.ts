@@ -40,6 +40,7 @@ export const alsOptions = {
   regScaling: {
     type: 'choice',
     choices: ['count', 'none', 'frequency'],
+    search: ['none', 'count', 'frequency'],
     help: "multiplies reg by the row's count n, by 1, or by n + N/alpha; none if implicit, count if explicit",
   },
   transform: {

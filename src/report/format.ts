@@ -1,0 +1,59 @@
+import type { MetricName } from '../evaluation/result.js'
+import type { Interval } from '../evaluation/statistics.js'
+import type { AlgorithmName } from '../models/registry.js'
+
+const METRIC_NAMES: Readonly<Record<MetricName, string>> = {
+  mapAtK: 'MAP',
+  map: 'MAP (of all relevant)',
+  precision: 'Precision',
+  recall: 'Recall',
+  ndcg: 'NDCG',
+  gradedNdcg: 'Graded NDCG',
+  hitRate: 'Hit rate',
+  mrr: 'MRR',
+  coverage: 'Coverage',
+  rmse: 'RMSE',
+  mae: 'MAE',
+  r2: 'R²',
+}
+
+const ALGORITHM_TITLES: Readonly<Record<string, string>> = {
+  als: 'ALS',
+  popularity: 'Popularity',
+  bias: 'Bias model',
+  'item-knn': 'Item-kNN',
+  warp: 'WARP',
+}
+
+export function metricTitle(metric: MetricName, k?: number): string {
+  return k === undefined || ['rmse', 'mae', 'r2'].includes(metric)
+    ? METRIC_NAMES[metric]
+    : `${METRIC_NAMES[metric]} at ${k}`
+}
+
+export function algorithmTitle(algorithm: AlgorithmName): string {
+  return ALGORITHM_TITLES[algorithm] ?? algorithm
+}
+
+export function score(value: number | null | undefined): string {
+  return value === null || value === undefined ? '–' : value.toFixed(Math.abs(value) < 0.1 ? 4 : 3).replace('-', '−')
+}
+
+export function signed(value: number): string {
+  return `${value > 0 ? '+' : ''}${score(value)}`
+}
+
+export function range([low, high]: Interval, format: (value: number) => string = score): string {
+  return `${format(low)} to ${format(high)}`
+}
+
+export function percent(share: number): string {
+  return `${Number((100 * share).toPrecision(2))}%`
+}
+
+/** 12000 → "12k" */
+export function compact(value: number): string {
+  return Math.abs(value) >= 10_000
+    ? new Intl.NumberFormat('en-US', { notation: 'compact' }).format(value)
+    : String(Number(value.toPrecision(4)))
+}

@@ -1,0 +1,64 @@
+import type { StudyResults } from '../../experiment/study.js'
+import { isRatingMetric, merit } from '../../experiment/tuning/trial.js'
+import { formatCount, formatSeconds } from '../../support/text.js'
+import { algorithmTitle, metricTitle, percent, range, score, signed } from '../format.js'
+import { facts, type Html, html } from '../html.js'
+
+export interface Verdict {
+  readonly headline: string
+  readonly detail: string
+}
+
+/** The outcome in plain words. It claims a win only where the test's interval supports one. */
+export function verdictOf({ metric, k, winner, test, testPopularity, testOverPopularity }: StudyResults): Verdict {
+  const name = algorithmTitle(winner.algorithm)
+  const [own, baseline] = [Number(test.metrics[metric]), Number(testPopularity.metrics[metric])]
+  const interval = testOverPopularity?.interval
+  const rival = isRatingMetric(metric) ? "each item's average rating" : 'a list of the most popular items'
+  const measured = `On test data that played no part in any choice, its ${metricTitle(metric, k)} is ${score(own)}`
+  if (winner.algorithm === 'popularity') {
+    return {
+      headline: `No model did better than ${rival}.`,
+      detail: `${measured}. The data may be too sparse to learn tastes from, or the budget too short.`,
+    }
+  }
+  const difference =
+    testOverPopularity && interval
+      ? ` The difference is ${signed(testOverPopularity.mean)} (95% interval ${range(interval, signed)}).`
+      : ''
+  const detail = `${name} did best on the validation data, and was refitted and saved. ${measured}, against ${score(baseline)} for ${rival}.${difference}`
+  const isBetter = merit(metric, own) > merit(metric, baseline)
+  if (!isBetter || (interval && interval[0] <= 0 && interval[1] >= 0))
+    return { headline: `${name} is not clearly better than ${rival}.`, detail }
+  if (metric === 'rmse' || metric === 'mae')
+    return {
+      headline: `${name} predicts ratings with ${percent(1 - own / baseline)} less error than ${rival}.`,
+      detail,
+    }
+  if (metric === 'r2' || metric === 'coverage' || baseline <= 0)
+    return { headline: `${name} does better than ${rival}.`, detail }
+  const gain =
+    own >= 2 * baseline
+      ? `${(own / baseline).toFixed(1)} times as well as`
+      : `${percent(own / baseline - 1)} better than`
+  return { headline: `${name} recommends ${gain} ${rival}.`, detail }
+}
+
+export function conclusion(results: StudyResults): Html {
+  const { metric, k, test, seconds, contenders, winner, trials } = results
+  const { headline, detail } = verdictOf(results)
+  const interval = test.intervals[metric]
+  const warnings = contenders.find(({ algorithm }) => algorithm === winner.algorithm)?.warnings ?? []
+  const small = (text: string): Html => html`<small>${text}</small>`
+  const second = isRatingMetric(metric)
+    ? (['Typical error', [score(test.metrics.mae), small('mean absolute, in rating points')]] as const)
+    : ([`Found in the top ${k}`, [percent(test.metrics.recall), small('of what users went on to have')]] as const)
+  return html`<h1>${headline}</h1><p class="lead">${detail}</p>
+${facts([
+  [`Test ${metricTitle(metric, k)}`, [score(test.metrics[metric]), interval && small(range(interval))]],
+  second,
+  ['Test users', [formatCount(test.users), small(`${formatCount(test.counts.rows)} held-out pairs`)]],
+  ['Time', [formatSeconds(seconds), small(`${formatCount(trials.length)} trials`)]],
+])}
+${[...warnings, ...test.notes].length > 0 && html`<ul class="notes">${[...warnings, ...test.notes].map((note) => html`<li>${note}</li>`)}</ul>`}`
+}

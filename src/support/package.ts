@@ -1,0 +1,10 @@
+import { readFileSync } from 'node:fs'
+
+/** A file that ships with the package, by its path from the package's root. */
+export function packageFile(path: string): string {
+  return readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8')
+}
+
+export function version(): string {
+  return (JSON.parse(packageFile('package.json')) as { version: string }).version
+}
