@@ -7,6 +7,8 @@ export const LIMITS = {
   /** Distinct users, and distinct items. */
   ids: 100_000_000,
   idBytes: 1024,
+  /** Of all distinct ids of one side. */
+  allIdBytes: 2 ** 32 - 1,
   /** A line of text, or one JSON record. */
   lineBytes: 4 * 2 ** 20,
   columns: 10_000,

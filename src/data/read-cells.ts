@@ -2,7 +2,7 @@ import { UndertoneError } from '../support/errors.js'
 import { resolveOptions } from '../support/options.js'
 import { inform, type TaskOptions } from '../support/task.js'
 import { quoted } from '../support/text.js'
-import { nameRecogniser, USUAL_NAMES } from './column-names.js'
+import { nameRecogniser, plainName, USUAL_NAMES } from './column-names.js'
 import { idText } from './dictionary.js'
 import { causeOf, Database } from './duckdb.js'
 import { type FormatSettings, formatOptions, type Source } from './read-options.js'
@@ -77,6 +77,8 @@ export function findIdColumn(table: Table, role: 'user' | 'item', wanted: string
   const [first, ...others] = USUAL_NAMES[role]
   const found = table.hasHeader ? usualColumn(table, [first, others[0], 'id', ...others], flag) : table.columns[0]
   if (found) return found
+  // A table of something else, such as tags, is keyed by its own id.
+  if (role === 'item' && /id$/i.test(table.columns[0].name) && !USUAL_NAMES.user.includes(plainName(table.columns[0].name))) return table.columns[0]
   throw new UndertoneError(`${table.label}: no ${role} column among ${listColumns(table)}. Name it with ${flag}.`)
 }
 

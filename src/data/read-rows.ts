@@ -1,6 +1,6 @@
 import { UndertoneError } from '../support/errors.js'
 import { quoted } from '../support/text.js'
-import { idText, indexSql } from './dictionary.js'
+import { type Dictionary, idText } from './dictionary.js'
 import type { Database } from './duckdb.js'
 import { LIMITS } from './limits.js'
 import { NumberReader } from './numbers.js'
@@ -20,6 +20,7 @@ export interface Plan {
 export interface RowBuffer {
   readonly users: Int32Array
   readonly items: Int32Array
+  readonly dictionaries: readonly [users: Dictionary, items: Dictionary]
   readonly values?: Float32Array
   times?: Float64Array
   size: number
@@ -52,7 +53,7 @@ function numberColumns(
   return `coalesce((${number(column, text)})::DOUBLE, 'nan'::DOUBLE) AS ${alias}, CASE WHEN isnan(${alias}) THEN ${text} END`
 }
 
-function selectRows(plan: Plan, settings: ReadSettings): string {
+function selectRows(plan: Plan, settings: ReadSettings, keys: readonly string[]): string {
   const { table, roles, condition } = plan
   const value = ({ type, sql }: Column, text: string): string => {
     if (type !== 'VARCHAR') return `TRY_CAST(${type === 'BLOB' ? text : sql} AS DOUBLE)`
@@ -61,12 +62,12 @@ function selectRows(plan: Plan, settings: ReadSettings): string {
   }
   return `SELECT
     (CASE WHEN ${table.isFiller} THEN ${FILLER} WHEN NOT ${isWellFormed(plan)} THEN ${MALFORMED} WHEN NOT ${condition} THEN ${FILTERED} ELSE ${KEPT} END)::UTINYINT,
-    ${indexSql('user', idText(table, roles.user, settings))}, ${indexSql('item', idText(table, roles.item, settings))},
+    ${keys},
     ${numberColumns(table, roles.value, value)}, ${numberColumns(table, roles.time, timeSql)}
     FROM ${table.relation}`
 }
 
-/** Appends a table's rows to `buffer`, in order. The dictionaries `user` and `item` must exist. */
+/** Appends a table's rows to `buffer`, in order. */
 export async function readRows(db: Database, plan: Plan, settings: ReadSettings, buffer: RowBuffer): Promise<void> {
   const { table, roles } = plan
   const numbers = new NumberReader(settings.decimal, table.delimiter)
@@ -74,9 +75,10 @@ export async function readRows(db: Database, plan: Plan, settings: ReadSettings,
   const timeIsRequired = settings.timeColumn !== undefined
   const problems: { invalid?: number; time?: number } = {}
   let row = 0
-  for await (const chunk of db.chunks(selectRows(plan, settings))) {
+  const lookups = [await buffer.dictionaries[0].lookupFor(table), await buffer.dictionaries[1].lookupFor(table)]
+  for await (const chunk of db.chunks(selectRows(plan, settings, lookups.map(({ key }) => key)))) {
     const states = db.numbers(chunk, 0, Uint8Array)
-    const [users, items] = [db.numbers(chunk, 1, Int32Array), db.numbers(chunk, 2, Int32Array)]
+    const [users, items] = lookups.map(({ indexes }, side) => indexes.lookUp(new Int32Array(db.numbers(chunk, 1 + side, BigUint64Array).buffer)))
     const [values, times] = [db.numbers(chunk, 3, Float64Array), db.numbers(chunk, 5, Float64Array)]
     const textAt = (column: number, at: number): string => String(chunk.getColumnVector(column).getItem(at) ?? '')
     let hasFractions = false

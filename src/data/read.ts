@@ -61,12 +61,14 @@ async function readWith(db: Database, source: Source, settings: ReadSettings): P
       plans.map(({ table, roles, condition }) => ({ table, column: roles[role], isWanted: condition })),
       settings,
     )
-  const [userIds, itemIds] = [await dictionary('user'), await dictionary('item')]
+  const dictionaries = [await dictionary('user'), await dictionary('item')] as const
+  const [{ ids: userIds }, { ids: itemIds }] = dictionaries
 
   // Pages that filtered rows leave untouched take no memory.
   const buffer: RowBuffer = {
     users: new Int32Array(rows),
     items: new Int32Array(rows),
+    dictionaries,
     values: hasValues ? new Float32Array(rows) : undefined,
     times: hasTimes ? new Float64Array(rows) : undefined,
     ...{ size: 0, scanned: 0, filtered: 0, invalid: 0 },

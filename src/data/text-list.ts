@@ -1,4 +1,5 @@
 import { UndertoneError } from '../support/errors.js'
+import { LIMITS } from './limits.js'
 
 /** Many strings as two arrays. String i is the UTF-8 in `bytes[offsets[i]..offsets[i + 1]]`. */
 export class TextList {
@@ -29,8 +30,6 @@ export class TextList {
   }
 }
 
-const MOST_BYTES = 2 ** 32 - 1
-
 export class TextListBuilder {
   #bytes = Buffer.alloc(1024)
   #end = 0
@@ -56,8 +55,8 @@ export class TextListBuilder {
   #reserve(length: number): void {
     const needed = this.#end + length
     if (needed <= this.#bytes.length) return
-    if (needed > MOST_BYTES) throw new UndertoneError('The distinct ids add up to more than the limit of 4 GB of text.')
-    const larger = Buffer.alloc(Math.min(MOST_BYTES, 2 * needed))
+    if (needed > LIMITS.allIdBytes) throw new UndertoneError('The distinct ids add up to more than the limit of 4 GB of text.')
+    const larger = Buffer.alloc(Math.min(LIMITS.allIdBytes, 2 * needed))
     larger.set(this.#bytes)
     this.#bytes = larger
   }

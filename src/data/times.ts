@@ -6,7 +6,7 @@ import type { Column } from './tables/table.js'
  * as seconds, 1e11 would be the year 5138.
  */
 export function timeSql({ type, sql }: Column, text: string): string {
-  if (/^(TIMESTAMP|DATE)/.test(type)) return `epoch(${sql}) * 1000`
+  if (/^(TIMESTAMP|DATE)/.test(type)) return `epoch_us(${sql}::TIMESTAMPTZ) / 1000`
   const number = `TRY_CAST(${type === 'VARCHAR' ? text : sql} AS DOUBLE)`
   const factor = `CASE WHEN abs(${number}) < 1e11 THEN 1e3 WHEN abs(${number}) < 1e14 THEN 1 WHEN abs(${number}) < 1e17 THEN 1e-3 ELSE 1e-6 END`
   const iso = `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/]') THEN epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)) / 1000 END`

@@ -313,7 +313,7 @@ export const kernelChecks = {
     const random = new Random(8)
     let refused = 0
     const calls = await recordCalls(kernels)
-    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 15)
+    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 16)
     for (const call of calls) {
       for (let attempt = 0; attempt < 60; attempt++) {
         try {

@@ -45,11 +45,21 @@ def load(path):
     return top_ten(ALSModel.load(path), *[StringIndexerModel.load(folder).labels if os.path.exists(folder) else None for folder in folders])
 
 
+def graded_metrics(lists):
+    """PySpark's wrapper drops the relevance values, so this calls the Scala class."""
+    rows = [[ranked, relevant, [float(value) for value in values]] for ranked, relevant, values in lists]
+    jvm, implicits = spark._jvm, spark._jsparkSession.implicits()
+    integers, doubles = implicits.newIntArrayEncoder(), implicits.newDoubleArrayEncoder()
+    frame = spark.createDataFrame(rows, "_1 array<int>, _2 array<int>, _3 array<double>")._jdf
+    triples = getattr(frame, "as")(jvm.org.apache.spark.sql.Encoders.tuple(integers, integers, doubles)).rdd()
+    return jvm.org.apache.spark.mllib.evaluation.RankingMetrics(triples, jvm.scala.reflect.ClassTag.Int())
+
+
 def metrics(lists, pairs, ks):
     """`lists` are [ranked, relevant by falling value, those values]; `pairs` are [prediction, rating]."""
     frame = lambda rows, schema: spark.createDataFrame(rows, schema).coalesce(1).cache().rdd.map(tuple)
     errors = RegressionMetrics(frame([[float(value) for value in pair] for pair in pairs], "a double, b double"))
-    graded = RankingMetrics(frame([[a, b, [float(value) for value in c]] for a, b, c in lists], "a array<int>, b array<int>, c array<double>"))
+    graded = graded_metrics(lists)
     answers = []
     for k in ks:
         plain = RankingMetrics(frame([[ranked[:k], relevant] for ranked, relevant, _ in lists], "a array<int>, b array<int>"))

@@ -20,7 +20,7 @@ export interface Dialect {
 const QUOTED = /"([^"]*(?:""[^"]*)*)"/y
 const QUOTED_WITH_BACKSLASHES = /"([^"\\]*(?:\\.[^"\\]*)*)"/sy
 const STILL_OPEN = /"[^"]*(?:""[^"]*)*$/y
-const NEEDS_QUOTES = /["\t\r\n,]|^[\s']|\s$|^$/
+const NEEDS_QUOTES = /["\t\r\n,;]|^[\s']|\s$|^$/
 
 /** Cuts text into records as it arrives. Lines may end in LF, CRLF or CR. Blank rows are dropped. */
 export class RecordReader {

@@ -93,8 +93,8 @@ function looksLikeHeader(label: string, [first, ...rest]: readonly TextRecord[],
       alike++
     else if (most(isNumber)) unlike++
   }
-  if (alike > 0 || request.unsureHeader === 'data') return false
-  if (unlike > 0) return true
+  if (alike > 0) return false
+  if (unlike > 0 || request.unsureHeader === 'data') return unlike > 0
   throw new UndertoneError(
     `${label}, line ${first.line}: it is not clear whether ${quoted(first.fields.join(', '))} is a header or data. Pass --header or --no-header.`,
   )

@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises'
 import { type Database, sqlPath, sqlText } from '../duckdb.js'
 import { checkLimit, LIMITS } from '../limits.js'
-import type { Column, Table } from './table.js'
+import { type Column, isBlankSql, type Table } from './table.js'
 
 export interface StagedRow {
   /** The line, or row, of the source. */
@@ -21,7 +21,7 @@ export interface Origin extends Pick<Table, 'label' | 'hasHeader' | 'isPadded' |
 /** SQL that is true for a row of empty cells, or for the header again, as where files were joined end to end. */
 export function fillerTest(columns: readonly Column[], hasHeader: boolean): string {
   const first = columns.slice(0, 50)
-  const isBlank = first.map(({ sql }) => `coalesce(trim(${sql}), '') = ''`).join(' AND ')
+  const isBlank = first.map(({ sql }) => isBlankSql(sql)).join(' AND ')
   const isHeader = first
     .slice(0, 2)
     .map(

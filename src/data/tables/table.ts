@@ -59,3 +59,8 @@ export function cellText(table: Table, { sql, type }: Column, keepSpaces = false
   if (!table.isPadded) return `${sql}::VARCHAR`
   return `CASE WHEN starts_with(${sql}, chr(1)) THEN ${sql}[2:] ELSE ${keepSpaces ? sql : `trim(${sql})`} END`
 }
+
+/** SQL for a missing or empty cell. `trim` is slow, so it runs only where the first character could be a space. */
+export function isBlankSql(text: string): string {
+  return `(CASE WHEN unicode(${text}) BETWEEN 33 AND 126 THEN false ELSE coalesce(trim(${text}), '') = '' END)`
+}
