@@ -4,10 +4,10 @@ import { warn } from '../support/task.js'
 import { quoted } from '../support/text.js'
 import type { Database } from './duckdb.js'
 import { IdIndex } from './id-index.js'
+import { KeyMap } from './key-map.js'
 import { checkLimit, LIMITS } from './limits.js'
 import type { FormatSettings } from './read-options.js'
 import { type Column, cellText, isBlankSql, isNested, type Table } from './tables/table.js'
-import { KeyMap } from './key-map.js'
 
 const MOST_SALTS = 3
 
@@ -38,15 +38,25 @@ export interface Dictionary {
  * Cleans and checks each distinct cell once. Rows then travel as hashes, in their order, which a join would not keep,
  * and at a fraction of the cost of their text.
  */
-export async function buildDictionary(db: Database, name: string, sources: readonly IdSource[], format: FormatSettings): Promise<Dictionary> {
+export async function buildDictionary(
+  db: Database,
+  name: string,
+  sources: readonly IdSource[],
+  format: FormatSettings,
+): Promise<Dictionary> {
   await db.run(`CREATE TABLE ${name}_spellings (source INTEGER, key UBIGINT, id VARCHAR, spelling VARCHAR)`)
   const keys: string[] = []
   for (const [source, { table, column, isWanted }] of sources.entries()) {
     const text = idText(table, column, format)
-    await db.run(`CREATE OR REPLACE TABLE cells AS SELECT DISTINCT ${column.sql} FROM ${table.relation} WHERE ${isWanted}`)
+    await db.run(
+      `CREATE OR REPLACE TABLE cells AS SELECT DISTINCT ${column.sql} FROM ${table.relation} WHERE ${isWanted}`,
+    )
     let key = `hash(${column.sql})`
     for (let salt = 0; (await db.number(`SELECT count(*) - count(DISTINCT ${key}) FROM cells`)) > 0; salt++) {
-      if (salt === MOST_SALTS) throw new UndertoneError(`${table.label}: the column ${quoted(column.name)} holds values that cannot be told apart as text.`)
+      if (salt === MOST_SALTS)
+        throw new UndertoneError(
+          `${table.label}: the column ${quoted(column.name)} holds values that cannot be told apart as text.`,
+        )
       key = `coalesce(md5_number_lower('${salt}' || ${column.sql}::VARCHAR), 0)`
     }
     keys.push(key)
@@ -60,17 +70,26 @@ export async function buildDictionary(db: Database, name: string, sources: reado
   await db.run(`CREATE TABLE ${name}_ids AS SELECT DISTINCT id FROM ${name}_spellings ORDER BY id`)
   const count = await db.number(`SELECT count(*) FROM ${name}_ids`)
   checkLimit(count, LIMITS.ids, `distinct ${name}s`, 'Check the column, or use --engine spark.')
-  const [rounded] = await db.rows(`SELECT id FROM ${name}_ids WHERE contains(id, '+') AND regexp_full_match(id, '\\d(\\.\\d+)?[eE]\\+\\d+') LIMIT 1`)
-  if (rounded) warn(db.task, `The ${name} id ${quoted(String(rounded[0]))} looks like a long number that a spreadsheet has rounded. Export ids as text.`)
+  const [rounded] = await db.rows(
+    `SELECT id FROM ${name}_ids WHERE contains(id, '+') AND regexp_full_match(id, '\\d(\\.\\d+)?[eE]\\+\\d+') LIMIT 1`,
+  )
+  if (rounded)
+    warn(
+      db.task,
+      `The ${name} id ${quoted(String(rounded[0]))} looks like a long number that a spreadsheet has rounded. Export ids as text.`,
+    )
 
   return {
     ids: await fetchIds(db, `${name}_ids`, count),
     async lookupFor(table) {
       const source = sources.findIndex((candidate) => candidate.table === table)
       const indexes = new KeyMap(await db.number(`SELECT count(*) FROM ${name}_spellings WHERE source = ${source}`))
-      for await (const chunk of db.chunks(`SELECT key, ids.rowid::INTEGER FROM ${name}_spellings JOIN ${name}_ids ids USING (id) WHERE source = ${source}`)) {
+      for await (const chunk of db.chunks(
+        `SELECT key, ids.rowid::INTEGER FROM ${name}_spellings JOIN ${name}_ids ids USING (id) WHERE source = ${source}`,
+      )) {
         const halves = new Int32Array(db.numbers(chunk, 0, BigUint64Array).buffer)
-        for (const [row, index] of db.numbers(chunk, 1, Int32Array).entries()) indexes.set(halves[2 * row], halves[2 * row + 1], index)
+        for (const [row, index] of db.numbers(chunk, 1, Int32Array).entries())
+          indexes.set(halves[2 * row], halves[2 * row + 1], index)
       }
       return { key: keys[source], indexes }
     },
@@ -86,7 +105,9 @@ async function fetchIds(db: Database, table: string, count: number): Promise<IdI
   for await (const chunk of db.chunks(`SELECT strlen(id)::INTEGER FROM ${table}`)) {
     for (const length of db.numbers(chunk, 0, Int32Array)) offsets[index + 1] = offsets[index++] + length
   }
-  for await (const chunk of db.chunks(`SELECT encode(string_agg(id, '' ORDER BY rowid)) FROM ${table} GROUP BY rowid // 65536 ORDER BY rowid // 65536`)) {
+  for await (const chunk of db.chunks(
+    `SELECT encode(string_agg(id, '' ORDER BY rowid)) FROM ${table} GROUP BY rowid // 65536 ORDER BY rowid // 65536`,
+  )) {
     for (const block of chunk.getColumnValues(0) as DuckDBBlobValue[]) {
       bytes.set(block.bytes, filled)
       filled += block.bytes.length

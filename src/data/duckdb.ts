@@ -95,11 +95,19 @@ export class Database {
   /** The result in order, a few thousand rows at a time. No other query may run until it is read or abandoned. */
   async *chunks(sql: string): AsyncGenerator<Chunk> {
     const result = await this.connection.stream(sql)
-    for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) {
-      this.task.signal?.throwIfAborted()
-      yield chunk
-      // The collector cannot see how large a chunk is, and would let gigabytes of them pile up.
-      chunk.reset()
+    let next = result.fetchChunk()
+    try {
+      for (let chunk = await next; chunk?.rowCount; chunk = await next) {
+        this.task.signal?.throwIfAborted()
+        // DuckDB works on the next chunk while the caller works on this one.
+        next = result.fetchChunk()
+        next.catch(() => {})
+        yield chunk
+        // The collector cannot see how large a chunk is, and would let gigabytes of them pile up.
+        chunk.reset()
+      }
+    } finally {
+      await next.catch(() => {})
     }
     this.task.signal?.throwIfAborted()
   }

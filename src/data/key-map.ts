@@ -20,7 +20,8 @@ export class KeyMap {
   /** The index of each key, and a negative number for a key that was never set. */
   lookUp(halves: Int32Array): Int32Array {
     const indexes = new Int32Array(halves.length / 2)
-    for (let row = 0; row < indexes.length; row++) indexes[row] = this.#slots[this.#find(halves[2 * row], halves[2 * row + 1]) + 2] - 2
+    for (let row = 0; row < indexes.length; row++)
+      indexes[row] = this.#slots[this.#find(halves[2 * row], halves[2 * row + 1]) + 2] - 2
     return indexes
   }
 

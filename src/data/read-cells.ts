@@ -63,11 +63,13 @@ export async function readCells(
         problem = `the row has ${fields} fields where ${table.columns.length} are expected`
       else if (!isFiller && String(cells[0] ?? '').trim() === '')
         problem = `the id in column ${quoted(key.name)} is empty`
-      if (problem) throw new UndertoneError(`${await table.locate(row)}: ${problem}. Fix the row.`)
+      if (problem) break
       if (!isFiller) visit(cells.map((cell) => String(cell ?? '')))
       row++
     }
+    if (problem) break
   }
+  if (problem) throw new UndertoneError(`${await table.locate(row)}: ${problem}. Fix the row.`)
   if (row !== table.rows) throw new UndertoneError(`${table.label} could not be read to its end: it is damaged.`)
 }
 
@@ -78,7 +80,12 @@ export function findIdColumn(table: Table, role: 'user' | 'item', wanted: string
   const found = table.hasHeader ? usualColumn(table, [first, others[0], 'id', ...others], flag) : table.columns[0]
   if (found) return found
   // A table of something else, such as tags, is keyed by its own id.
-  if (role === 'item' && /id$/i.test(table.columns[0].name) && !USUAL_NAMES.user.includes(plainName(table.columns[0].name))) return table.columns[0]
+  if (
+    role === 'item' &&
+    /id$/i.test(table.columns[0].name) &&
+    !USUAL_NAMES.user.includes(plainName(table.columns[0].name))
+  )
+    return table.columns[0]
   throw new UndertoneError(`${table.label}: no ${role} column among ${listColumns(table)}. Name it with ${flag}.`)
 }
 

@@ -76,9 +76,17 @@ export async function readRows(db: Database, plan: Plan, settings: ReadSettings,
   const problems: { invalid?: number; time?: number } = {}
   let row = 0
   const lookups = [await buffer.dictionaries[0].lookupFor(table), await buffer.dictionaries[1].lookupFor(table)]
-  for await (const chunk of db.chunks(selectRows(plan, settings, lookups.map(({ key }) => key)))) {
+  for await (const chunk of db.chunks(
+    selectRows(
+      plan,
+      settings,
+      lookups.map(({ key }) => key),
+    ),
+  )) {
     const states = db.numbers(chunk, 0, Uint8Array)
-    const [users, items] = lookups.map(({ indexes }, side) => indexes.lookUp(new Int32Array(db.numbers(chunk, 1 + side, BigUint64Array).buffer)))
+    const [users, items] = lookups.map(({ indexes }, side) =>
+      indexes.lookUp(new Int32Array(db.numbers(chunk, 1 + side, BigUint64Array).buffer)),
+    )
     const [values, times] = [db.numbers(chunk, 3, Float64Array), db.numbers(chunk, 5, Float64Array)]
     const textAt = (column: number, at: number): string => String(chunk.getColumnVector(column).getItem(at) ?? '')
     let hasFractions = false

@@ -55,7 +55,8 @@ export class TextListBuilder {
   #reserve(length: number): void {
     const needed = this.#end + length
     if (needed <= this.#bytes.length) return
-    if (needed > LIMITS.allIdBytes) throw new UndertoneError('The distinct ids add up to more than the limit of 4 GB of text.')
+    if (needed > LIMITS.allIdBytes)
+      throw new UndertoneError('The distinct ids add up to more than the limit of 4 GB of text.')
     const larger = Buffer.alloc(Math.min(LIMITS.allIdBytes, 2 * needed))
     larger.set(this.#bytes)
     this.#bytes = larger

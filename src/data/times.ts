@@ -5,12 +5,15 @@ import type { Column } from './tables/table.js'
  * SQL for milliseconds since 1970, or null where only `DateReader` can tell. The size of a number gives its unit:
  * as seconds, 1e11 would be the year 5138.
  */
-export function timeSql({ type, sql }: Column, text: string): string {
+export function timeSql({ name, type, sql }: Column, text: string): string {
   if (/^(TIMESTAMP|DATE)/.test(type)) return `epoch_us(${sql}::TIMESTAMPTZ) / 1000`
   const number = `TRY_CAST(${type === 'VARCHAR' ? text : sql} AS DOUBLE)`
   const factor = `CASE WHEN abs(${number}) < 1e11 THEN 1e3 WHEN abs(${number}) < 1e14 THEN 1 WHEN abs(${number}) < 1e17 THEN 1e-3 ELSE 1e-6 END`
   const iso = `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/]') THEN epoch_us(TRY_CAST(${text} AS TIMESTAMPTZ)) / 1000 END`
-  return `coalesce(${number} * ${factor}, ${iso})`
+  // Under the name "date", 45306 is a spreadsheet's day number and 20240115 a day, not seconds into 1970.
+  const days = `CASE WHEN ${number} BETWEEN 10000 AND 100000 THEN round((${number} - 25569) * 86400000)
+    WHEN ${number} BETWEEN 19000101 AND 21001231 THEN epoch_ms(try_strptime(${text}, '%Y%m%d')) END`
+  return `coalesce(${/date/i.test(name) ? `${days}, ` : ''}${number} * ${factor}, ${iso})`
 }
 
 const CLOCK = String.raw`(?:[ ,T]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:Z|UTC)?)?`

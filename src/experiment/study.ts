@@ -167,7 +167,7 @@ export async function study(
   const fitted = await fitModel(
     everything,
     { algorithm: winner.algorithm, settings: winner.options, measuresLoss: true },
-    task,
+    { ...task, onProgress: (progress) => task.onProgress?.({ ...progress, loss: undefined }) },
   )
   const model = options.items
     ? await applyItemTable(fitted, options.items, resolveOptions(newItemOptions, options), task)

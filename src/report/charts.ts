@@ -59,7 +59,7 @@ function logTicks(low: number, high: number): number[] {
 }
 
 function scaleOf(axis: Axis, values: readonly number[], from: number, to: number): Scale {
-  const { categories, isLog, format = compact } = axis
+  const { categories, isLog } = axis
   if (categories) {
     return {
       ticks: categories.map((label, value) => ({ value, label })),
@@ -74,6 +74,9 @@ function scaleOf(axis: Axis, values: readonly number[], from: number, to: number
   const ticks = axis.ticks ?? (isLog ? logTicks(low, high) : evenTicks(low, high))
   const bend = isLog ? Math.log : Number
   const [start, end] = [bend(Math.min(low, ticks[0])), bend(Math.max(high, ticks[ticks.length - 1]))]
+  // 0.120 beside 0.125, not 0.12.
+  const decimals = Math.max(...ticks.map((tick) => String(tick).split('.')[1]?.length ?? 0))
+  const format = axis.format ?? (isLog || decimals === 0 ? compact : (value: number) => value.toFixed(decimals))
   return {
     ticks: ticks.map((value) => ({ value, label: format(value) })),
     place: (value) => from + ((bend(value) - start) / (end - start)) * (to - from),

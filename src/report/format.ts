@@ -36,7 +36,7 @@ export function algorithmTitle(algorithm: AlgorithmName): string {
 }
 
 export function score(value: number | null | undefined): string {
-  return value === null || value === undefined ? '–' : value.toFixed(Math.abs(value) < 0.1 ? 4 : 3).replace('-', '−')
+  return value === null || value === undefined ? '–' : value.toFixed(4).replace('-', '−')
 }
 
 export function signed(value: number): string {

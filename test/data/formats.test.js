@@ -179,6 +179,10 @@ describe('times', () => {
     expect(await read(`user;item;time\nu;i;${time}\n`)).toEqual([['u', 'i', 1, noon]])
   })
 
+  test.each([45335, 20240213])('%i under the name date is a day', async (day) => {
+    expect((await read(`user,item,date\nu,i,${day}\n`))[0][3]).toBe(Date.UTC(2024, 1, 13))
+  })
+
   test('a later date settles the order of an earlier one', async () => {
     expect((await read('user,item,date\nu,i,01/02/2024\nu,j,01/13/2024\n'))[0][3]).toBe(Date.UTC(2024, 0, 2))
   })

@@ -46,10 +46,10 @@ const executors = () =>
     )
     .map(([pid]) => Number(pid))
 
-/** Resolves once ALS has begun an iteration since this was called. */
+/** Resolves once ALS has laid out its blocks, since this was called. */
 async function whenTraining() {
   const from = logOf().length
-  while (!/Submitting ShuffleMapStage.*flatMap at ALS/.test(logOf().slice(from))) await setTimeout(100)
+  while (!/itemOutBlocks/.test(logOf().slice(from))) await setTimeout(100)
 }
 
 function expectSameEvaluation(actual, expected) {

@@ -106,9 +106,10 @@ async function scan(
     for await (const chunk of chunks) {
       db.task.signal?.throwIfAborted()
       await copy?.writeFile(chunk)
-      isJson ??= /^\ufeff?\s*(\{\s*["}]|\[\s*[[{\]]|\[[^\n]*,[^\n]*\]\s*\n\s*\[[^\n]*\]\s*(\n\s*\[|$))/.test(
-        chunk.toString('utf8', 0, 4096),
-      )
+      isJson ??=
+        /^\ufeff?\s*((```|\/\/|#).*\s*)*(\{\s*["}]|\[\s*[[{\]]|\[[^\n]*,[^\n]*\]\s*\n\s*\[[^\n]*\]\s*(\n\s*\[|$))/.test(
+          chunk.toString('utf8', 0, 4096),
+        )
       if (chunk.includes(0)) {
         const line = await lineAt(path, offset + chunk.indexOf(0))
         throw new UndertoneError(

@@ -52,7 +52,7 @@ export function conclusion(results: StudyResults): Html {
   const small = (text: string): Html => html`<small>${text}</small>`
   const second = isRatingMetric(metric)
     ? (['Typical error', [score(test.metrics.mae), small('mean absolute, in rating points')]] as const)
-    : ([`Found in the top ${k}`, [percent(test.metrics.recall), small('of what users went on to have')]] as const)
+    : ([`Found in the top ${k}`, [percent(test.metrics.recall), small("of a user's held-out items")]] as const)
   return html`<h1>${headline}</h1><p class="lead">${detail}</p>
 ${facts([
   [`Test ${metricTitle(metric, k)}`, [score(test.metrics[metric]), interval && small(range(interval))]],

@@ -18,7 +18,7 @@ export function dataSection(data: DataSummary, origin: Content): Section {
     ...(values ? [['Value', values] as const] : []),
   ]
   const body = html`<p>${counted(users, 'user')}, ${counted(items, 'item')} and ${counted(interactions, 'interaction')}${repeats > 0 && `, ${formatCount(repeats)} of them repeats`}:
-${percent(data.density)} of all possible pairs. The most popular ${percent(longTail.itemShareFor90Percent)} of the items get 90% of them. ${origin}</p>
+${percent(data.density)} of all possible pairs. The most popular ${percent(longTail.itemShareFor90Percent)} of the items get 90% of the interactions. ${origin}</p>
 ${charts([
   chart(
     'The long tail',
@@ -39,9 +39,9 @@ ${charts([
       ],
     ),
   table(
-    ['', 'Median', 'Mean', '99%', 'Max'],
-    distributions.map(([name, { median, mean, p99, max }]) => ({
-      cells: [name, ...[median, Number(mean.toFixed(1)), p99, max].map(compact)],
+    ['', 'Median', 'Mean', 'Max'],
+    distributions.map(([name, { median, mean, max }]) => ({
+      cells: [name, ...[median, Number(mean.toFixed(1)), max].map(compact)],
     })),
   ),
 ])}`

@@ -3,7 +3,6 @@ import type { Contender } from '../../experiment/compare.js'
 import type { StudyResults } from '../../experiment/study.js'
 import { isRatingMetric, merit, type Trial } from '../../experiment/tuning/trial.js'
 import { algorithmNamed } from '../../models/registry.js'
-import { flagOf } from '../../support/options.js'
 import { counted, formatCount, formatSeconds } from '../../support/text.js'
 import { type Axis, chart, charts } from '../charts.js'
 import { algorithmTitle, metricTitle, range, score, signed } from '../format.js'
@@ -66,7 +65,7 @@ function parameterCharts(trials: readonly Trial[], best: Contender, yAxis: Axis)
       tip: `${name} ${trial.options[name]}: ${score(trial.score)}`,
       isMarked: trial.options === best.options,
     }))
-    return chart(`${flagOf(name)}: best ${best.options[name]}`, axis, yAxis, [{ style: 'dots', marks }])
+    return chart(`Best ${name}: ${best.options[name]}`, axis, yAxis, [{ style: 'dots', marks }])
   })
 }
 
