@@ -8,6 +8,7 @@ namespace {
 // For each query x, the k candidates with the highest scale·(x·y) + bias, exactly. Candidates are visited in `order`,
 // where no score from place p on can exceed ‖x‖·reach[p] + lift[p]; a query stops once that is below its k-th best.
 struct TopKSearch {
+  static constexpr size_t BURST = 64;
   size_t rank, candidates;
   Dense<const float> queries, y;
   const uint32_t* order;
@@ -43,8 +44,10 @@ struct TopKSearch {
       uint32_t index = order[least(place + i, candidates - 1)];
       if (index >= y.rows) return false;
       vectors[i] = y[index];
-      size_t ahead = place + i + 2 * count;
-      if (ahead < candidates && order[ahead] < y.rows) prefetch(y[order[ahead]], y.stride);
+    }
+    // In bursts, for the reason given in conjugate-gradient.h.
+    for (size_t ahead = place + count; place % BURST == 0 && ahead < least(place + count + BURST, candidates); ahead++) {
+      if (order[ahead] < y.rows) prefetch(y[order[ahead]], y.stride);
     }
     return true;
   }

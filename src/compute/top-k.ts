@@ -12,7 +12,7 @@ export interface Candidates {
 }
 
 /** Up to this many queries, a matrix product would leave most of its lanes empty. */
-const MOST_SINGLE_QUERIES = 2
+const MOST_SINGLE_QUERIES = 5
 
 /**
  * Exact top-k search. Trained vectors have very uneven norms, so candidates are visited by falling norm, and a query

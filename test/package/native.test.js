@@ -23,7 +23,7 @@ test('the kernels pass their checks under AddressSanitizer', async () => {
 
 test('the arm64 kernels pass their checks under qemu', async () => {
   const [node] = await Promise.all([
-    installNode(path('node'), 'arm64', '20.19.5'),
+    installNode(path('node'), 'arm64', '20.20.2'),
     build(['--arch', 'arm64', '--out', path('arm64.node')], { CXX: 'aarch64-linux-gnu-g++' }),
   ])
   expect(

@@ -1,8 +1,10 @@
 import { createHash, type Hash } from 'node:crypto'
 import { type FileHandle, open } from 'node:fs/promises'
+import { setImmediate } from 'node:timers/promises'
 import { createDense, vectorOf } from '../../compute/dense.js'
 import type { Kernels } from '../../compute/kernels.js'
 import { UndertoneError } from '../../support/errors.js'
+import { once } from '../../support/once.js'
 import type { TaskOptions } from '../../support/task.js'
 import { formatCount } from '../../support/text.js'
 import { ARRAY_TYPES, type StoredArray } from '../parameters.js'
@@ -16,12 +18,15 @@ export interface ArrayEntry {
 }
 
 /** Node reads or writes at most 2 GiB in one call, and small pieces also keep the event loop free. */
-const PIECE_BYTES = 1 << 22
+const PIECE_BYTES = 1 << 21
+const READS_AHEAD = 2
 
-/** A stretch of the file. A matrix's stretch passes through a buffer, to lose or regain its padding. */
+/** A stretch of the file, and the memory that it is read into. */
 interface Piece {
   readonly bytes: Uint8Array
-  pack?(): void
+  /** A matrix's rows, without their padding. */
+  packed?(): Uint8Array
+  /** Spreads rows that were read end to end out to their padded places. */
   unpack?(): void
 }
 
@@ -32,21 +37,23 @@ function* piecesOf(array: StoredArray): Generator<Piece> {
       yield { bytes: new Uint8Array(buffer, byteOffset + at, Math.min(PIECE_BYTES, byteLength - at)) }
     return
   }
-  const { rows, rank, stride, data } = array
-  const pieceRows = Math.min(rows, Math.floor(PIECE_BYTES / 4 / rank))
-  // Two buffers, since one piece is read while the one before it is hashed.
-  const buffers = [new Float32Array(pieceRows * rank), new Float32Array(pieceRows * rank)]
+  const { rows, rank, stride } = array
+  const pieceRows = Math.min(rows, Math.floor(PIECE_BYTES / 4 / stride))
+  const buffer = once(() => new Float32Array(pieceRows * rank))
   for (let first = 0; first < rows; first += pieceRows) {
     const count = Math.min(pieceRows, rows - first)
-    const [packed] = buffers.reverse()
+    const data = array.data.subarray(first * stride, (first + count) * stride)
     yield {
-      bytes: new Uint8Array(packed.buffer, 0, 4 * count * rank),
-      pack() {
-        for (let row = 0; row < count; row++) packed.set(vectorOf(array, first + row), row * rank)
+      bytes: new Uint8Array(data.buffer, data.byteOffset, 4 * count * rank),
+      packed() {
+        for (let row = 0; row < count; row++) buffer().set(vectorOf(array, first + row), row * rank)
+        return new Uint8Array(buffer().buffer, 0, 4 * count * rank)
       },
       unpack() {
-        for (let row = 0; row < count; row++)
-          data.set(packed.subarray(row * rank, (row + 1) * rank), (first + row) * stride)
+        for (let row = count - 1; row >= 0; row--) {
+          data.copyWithin(row * stride, row * rank, (row + 1) * rank)
+          for (let d = rank; d < stride; d++) data[row * stride + d] = 0
+        }
       },
     }
   }
@@ -62,9 +69,9 @@ export async function writeArray(
   try {
     for (const piece of piecesOf(array)) {
       task.signal?.throwIfAborted()
-      piece.pack?.()
-      const writing = file.writeFile(piece.bytes)
-      hash.update(piece.bytes)
+      const bytes = piece.packed?.() ?? piece.bytes
+      const writing = file.writeFile(bytes)
+      hash.update(bytes)
       await writing
     }
     await file.sync()
@@ -102,25 +109,30 @@ export async function readArray(
   }
 }
 
+/** Reads run ahead on other threads, straight into the array, so that fresh memory is faulted in there and not here. */
 async function fill(file: FileHandle, array: StoredArray, task: TaskOptions): Promise<Hash> {
   const hash = createHash('sha256')
-  const absorb = (piece: Piece | undefined): void => {
-    if (piece) hash.update(piece.bytes)
-    piece?.unpack?.()
-  }
-  let previous: Piece | undefined
-  for (const piece of piecesOf(array)) {
+  const pieces = [...piecesOf(array)]
+  const reads: Promise<void>[] = []
+  let position = 0
+  for (const [at, piece] of pieces.entries()) {
     task.signal?.throwIfAborted()
-    const reading = readFully(file, piece.bytes)
-    absorb(previous)
-    await reading
-    previous = piece
+    for (const { bytes } of pieces.slice(reads.length, at + 1 + READS_AHEAD)) {
+      const read = readFully(file, bytes, position)
+      // Its failure is met when its turn comes.
+      read.catch(() => {})
+      reads.push(read)
+      position += bytes.length
+    }
+    await reads[at]
+    hash.update(piece.bytes)
+    piece.unpack?.()
+    await setImmediate()
   }
-  absorb(previous)
   return hash
 }
 
-async function readFully(file: FileHandle, bytes: Uint8Array): Promise<void> {
+async function readFully(file: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
   for (let at = 0, got = 1; at < bytes.length && got > 0; at += got)
-    got = (await file.read(bytes, at, bytes.length - at, null)).bytesRead
+    got = (await file.read(bytes, at, bytes.length - at, position + at)).bytesRead
 }
