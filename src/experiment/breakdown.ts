@@ -39,18 +39,21 @@ export interface Band {
   popularity: number
 }
 
-/** Up to five bands of about equal weight. Equal sizes stay together. */
+const BANDS = 5
+
+/** Up to five bands of about equal weight. Equal sizes stay together, in the band where their middle falls. */
 function bandsOf(sizes: readonly number[], weightOf: (member: number) => number): number[][] {
-  const order = [...sizes.keys()].filter((member) => weightOf(member) > 0).sort((a, b) => sizes[a] - sizes[b])
-  const total = order.reduce((sum, member) => sum + weightOf(member), 0)
-  const bands: number[][] = []
+  const groups = new Map<number, number[]>()
+  for (const [member, size] of sizes.entries()) if (weightOf(member) > 0) (groups.get(size) ?? groups.set(size, []).get(size))?.push(member)
+  const weigh = (members: Iterable<number>): number => [...members].reduce((sum, member) => sum + weightOf(member), 0)
+  const total = weigh(sizes.keys())
+  const bands: number[][][] = Array.from({ length: BANDS }, () => [])
   let passed = 0
-  for (const [at, member] of order.entries()) {
-    if (at === 0 || (passed >= (bands.length * total) / 5 && sizes[member] !== sizes[order[at - 1]])) bands.push([])
-    bands[bands.length - 1].push(member)
-    passed += weightOf(member)
+  for (const [, group] of [...groups].sort((a, b) => a[0] - b[0])) {
+    bands[Math.floor((BANDS * (passed + weigh(group) / 2)) / total)].push(group)
+    passed += weigh(group)
   }
-  return bands
+  return bands.filter((band) => band.length > 0).map((band) => band.flat())
 }
 
 /** The metric by how active users are, and recall by how popular items are. */

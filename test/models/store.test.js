@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
@@ -62,6 +62,13 @@ test("saving over a model removes its arrays, and keeps the user's own files", a
   writeFileSync(join(copyOfModel(), 'README'), 'mine')
   await (await train(tastes(), { algorithm: 'popularity' })).save(path('copy'))
   expect(readdirSync(path('copy')).filter((name) => /factors|README/.test(name))).toEqual(['README'])
+})
+
+test('an empty folder is filled in place, even through a link', async () => {
+  mkdirSync(path('volume'))
+  symlinkSync(path('volume'), path('link'))
+  await model.save(path('link'))
+  expect((await loadModel(path('volume'))).info.users).toBe(300)
 })
 
 test('a kill during a save leaves a whole model', async () => {

@@ -3,7 +3,7 @@ import { flagOf, type OptionValues } from '../../support/options.js'
 import { Random } from '../../support/random.js'
 import type { Session } from './session.js'
 import { type Point, SearchSpace } from './space.js'
-import type { Trial } from './trial.js'
+import { isRatingMetric, type Trial } from './trial.js'
 
 /** Doubling the rank takes about this many times as long. */
 const COST_OF_DOUBLING = 2.5
@@ -11,6 +11,7 @@ const COST_OF_DOUBLING = 2.5
 const SHARE_PER_RANK = 0.18
 /** Random steps end after this many in a row that gain nothing. */
 const PATIENCE = 30
+const LEAST_RATING_GAIN = 0.001
 
 interface Standing {
   readonly point: Point
@@ -26,6 +27,8 @@ class Climb {
   readonly #space: SearchSpace
   readonly #random: Random
   best: Standing | undefined
+  /** Whether a higher rank was given up as not worth it. */
+  isFlat = false
 
   constructor(session: Session, space: SearchSpace, seed: number) {
     this.#session = session
@@ -47,11 +50,18 @@ class Climb {
           from.trial.seconds * (direction > 1 ? COST_OF_DOUBLING : 1),
         )
         if (next) await this.#refine(next, SHARE_PER_RANK, 1 / 14, false)
-        if (this.best === from) break
+        this.isFlat ||= this.best !== from && this.#hasFlattened(from)
+        if (this.best === from || this.isFlat) break
       }
     }
     if (this.best) await this.#refine(this.best, 1, 1 / 16, true)
     await this.#wander()
+  }
+
+  /** Errors in ratings keep falling with the rank, by amounts that are not worth a model twice the size. */
+  #hasFlattened(from: Standing): boolean {
+    const gain = Math.abs(Number(this.best?.trial.score) / Number(from.trial.score) - 1)
+    return isRatingMetric(this.#session.setup.metric) && gain < LEAST_RATING_GAIN
   }
 
   /** Undefined if the point was not affordable, or its options do not go together. */
@@ -124,7 +134,7 @@ export async function searchAdaptively(session: Session, fixed: OptionValues, se
   const edges = space.axes
     .filter(({ name, start }) => (point[name] === 0 || point[name] === 1) && point[name] !== start)
     .map(({ name }) => name)
-  if (space.ranks.length > 1 && session.trials.every(({ options }) => Number(options.rank) <= Number(point.rank)))
+  if (space.ranks.length > 1 && !climb.isFlat && session.trials.every(({ options }) => Number(options.rank) <= Number(point.rank)))
     edges.push('rank')
   return edges.map((name) => {
     const advice =

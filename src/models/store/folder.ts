@@ -25,6 +25,7 @@ interface Manifest extends Header {
 
 const ARRAY_FILE = /^[a-z-]+\.[0-9a-f]{12}\.bin$/
 const DRAFT_FILE = /^\.[a-z.-]+\.[0-9a-f]{8}\.tmp$/
+const isOurs = (name: string): boolean => ARRAY_FILE.test(name) || DRAFT_FILE.test(name)
 const ABANDONED_AFTER_MS = 3_600_000
 
 const checksumOf = (manifest: Header): string =>
@@ -35,7 +36,8 @@ const checksumOf = (manifest: Header): string =>
 /** Throws unless `path` is free, an empty folder, or a folder of this kind. Call it before long work. */
 export async function checkReplaceable(path: string, kind: FolderKind): Promise<void> {
   const found = await kindOf(path)
-  if (found === 'missing' || (found === 'folder' && (await readdir(path)).length === 0)) return
+  // A first save that was killed leaves arrays with no manifest.
+  if (found === 'missing' || (found === 'folder' && (await readdir(path)).every(isOurs))) return
   const text = await readFile(join(path, kind.manifest), 'utf8').catch(() => '')
   if (!text.includes(`"${kind.format}"`))
     throw new UndertoneError(
@@ -55,18 +57,19 @@ export async function writeFolder(
   task: TaskOptions,
 ): Promise<void> {
   await checkReplaceable(path, kind)
-  if ((await kindOf(join(path, kind.manifest))) === 'missing') {
+  // An existing folder is written in place: it may be a mount point, which cannot be renamed over.
+  if ((await kindOf(path)) === 'missing') {
     return writeAtomically(path, async (draft) => {
       await mkdir(draft)
       await writeContents(draft, kind, header, parameters, task)
     })
   }
   try {
-    const before = await readFile(join(path, kind.manifest), 'utf8')
+    const before = await readFile(join(path, kind.manifest), 'utf8').catch(() => '')
     await writeContents(path, kind, header, parameters, task)
     const after = await readFile(join(path, kind.manifest), 'utf8')
     for (const name of await readdir(path)) {
-      if (after.includes(name) || !(ARRAY_FILE.test(name) || DRAFT_FILE.test(name))) continue
+      if (after.includes(name) || !isOurs(name)) continue
       // A recent file that neither manifest names may belong to a save that is still under way.
       const age = await stat(join(path, name)).then(
         ({ mtimeMs }) => Date.now() - mtimeMs,

@@ -22,7 +22,7 @@ export function breakdownSection({ breakdown, winner, k }: StudyResults): Sectio
       { name: 'popularity', style: 'bars', marks: marksOf('popularity'), isReference: true },
     ])
   }
-  const body = html`<p>An average can hide who is served badly. These are test results, in groups of about equal size.</p>
+  const body = html`<p>An average can hide who is served badly. These are test results, in up to five groups, as equal in size as the data allows.</p>
 ${charts([
   bars('By user activity', "Items in the user's history", metricTitle(breakdown.metric, k), breakdown.byActivity),
   bars('By item popularity', 'Users of the item in training', metricTitle('recall', k), breakdown.byPopularity),
@@ -61,7 +61,7 @@ ${reasons.length > 0 && html`<small>because of ${reasons.map(nameOf).join(' and 
 <h4>Recommended</h4><ol>${items}</ol></article>`
   }
   if (candidates.length === 0) return false
-  const body = html`<p>A light, a typical and a heavy user, picked by activity alone.${test && ' “In test” marks an item that the user really had, and that the model never saw them have.'}</p>
+  const body = html`<p>Users at the 20th, 50th and 90th percentile of activity, not picked for their results.${test && ' “In test” marks an item that the user really had, and that the model never saw them have.'}</p>
 <div class="cards">${[...users].map(cardOf)}</div>`
   return { id: 'examples', title: 'Examples', body }
 }
