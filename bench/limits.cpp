@@ -31,7 +31,7 @@ int main() {
     Floats chains[CHAINS], factor = Floats{} + sink * 0.5f;
     for (size_t chain = 0; chain < CHAINS; chain++) chains[chain] = Floats{} + float(chain);
     for (size_t step = 0; step < STEPS; step++) {
-      UNROLL for (Floats& chain : chains) chain = chain * factor + factor;
+  UNROLL for (Floats& chain : chains) chain = chain * factor + factor;
     }
     for (Floats chain : chains) sink = sum(chain) > 0;
   });

@@ -93,7 +93,10 @@ bool readBuffer(napi_env env, napi_value value, Call& call, Buffer& buffer) {
   size_t length;
   if (napi_get_typedarray_info(env, value, &type, &length, &buffer.data, nullptr, nullptr) != napi_ok) return false;
   bool isFourBytes = type == napi_float32_array || type == napi_int32_array || type == napi_uint32_array;
-  size_t size = isFourBytes ? 4 : type == napi_float64_array ? 8 : type == napi_uint16_array ? 2 : type == napi_uint8_array;
+  size_t size = isFourBytes                  ? 4
+                : type == napi_float64_array ? 8
+                : type == napi_uint16_array  ? 2
+                                             : type == napi_uint8_array;
   buffer.bytes = length * size;
   call.arrays.push_back(value);
   return size != 0;
@@ -121,11 +124,15 @@ std::unique_ptr<Call> readCall(napi_env env, napi_callback_info info) {
       napi_get_cb_info(env, info, &count, values, nullptr, nullptr) == napi_ok && count == 7 &&
       napi_get_value_string_utf8(env, values[0], pathName, sizeof pathName, nullptr) == napi_ok &&
       napi_get_value_string_utf8(env, values[1], job.kernel, sizeof job.kernel, nullptr) == napi_ok &&
-      readList(env, values[2], job.inputCount, [&](napi_value v, uint32_t at) { return readBuffer(env, v, *call, job.inputs[at]); }) &&
-      readList(env, values[3], job.outputCount, [&](napi_value v, uint32_t at) { return readBuffer(env, v, *call, job.outputs[at]); }) &&
-      readList(env, values[4], job.scalarCount, [&](napi_value v, uint32_t at) { return napi_get_value_double(env, v, &job.scalars[at]) == napi_ok; }) &&
+      readList(env, values[2], job.inputCount,
+               [&](napi_value v, uint32_t at) { return readBuffer(env, v, *call, job.inputs[at]); }) &&
+      readList(env, values[3], job.outputCount,
+               [&](napi_value v, uint32_t at) { return readBuffer(env, v, *call, job.outputs[at]); }) &&
+      readList(env, values[4], job.scalarCount,
+               [&](napi_value v, uint32_t at) { return napi_get_value_double(env, v, &job.scalars[at]) == napi_ok; }) &&
       readBuffer(env, values[5], *call, control) && control.bytes == sizeof(Control) &&
-      uintptr_t(control.data) % alignof(Control) == 0 && napi_get_value_uint32(env, values[6], &call->threads) == napi_ok;
+      uintptr_t(control.data) % alignof(Control) == 0 &&
+      napi_get_value_uint32(env, values[6], &call->threads) == napi_ok;
   for (const Path& path : supportedPaths()) {
     if (isValid && std::strcmp(path.name, pathName) == 0) call->path = &path;
   }
@@ -177,7 +184,8 @@ napi_value allocate(napi_env env, napi_callback_info info) {
   madvise(memory, size_t(bytes), MADV_HUGEPAGE);
 #endif
   auto release = [](napi_env, void* data, void* size) { munmap(data, reinterpret_cast<size_t>(size)); };
-  napi_status status = napi_create_external_arraybuffer(env, memory, size_t(bytes), release, reinterpret_cast<void*>(bytes), &buffer);
+  napi_status status =
+      napi_create_external_arraybuffer(env, memory, size_t(bytes), release, reinterpret_cast<void*>(bytes), &buffer);
   return status == napi_ok ? buffer : nullptr;
 }
 

@@ -5,7 +5,8 @@
 
 namespace {
 
-// Solves each row's system directly. It tries float32, and repeats in float64 any row whose pivots lose too many digits.
+// Solves each row's system directly. It tries float32, and repeats in float64 any row whose pivots lose too many
+// digits.
 struct Exact : RowProblem {
   static constexpr size_t CHUNK = 64, BURST = 128;
   static constexpr float FLOAT_TOLERANCE = 4e-3f;
@@ -110,10 +111,12 @@ struct Exact : RowProblem {
   // A short row has fewer entries than unknowns. With D = G + L diagonal and P = √W·Y·D^−½, Woodbury's identity gives
   //   x = D^−½·Pᵀ·(I + P·Pᵀ)⁻¹·(c / √w)
   bool solveInEntries(size_t row) {
-    const size_t size = y.stride, first = entries.offsets[row], count = entries.length(row), pitch = single.system.pitch;
+    const size_t size = y.stride, first = entries.offsets[row], count = entries.length(row),
+                 pitch = single.system.pitch;
     float lambda = float(ridge(row));
     if (!gramDiagonal && !(lambda > 0)) return false;
-    for (size_t d = 0; d < size; d += LANES) store(inverseRoots + d, 1 / squareRoot(lambda + (gramDiagonal ? load(gramDiagonal + d) : Floats{})));
+    for (size_t d = 0; d < size; d += LANES)
+      store(inverseRoots + d, 1 / squareRoot(lambda + (gramDiagonal ? load(gramDiagonal + d) : Floats{})));
     clear(single.b, size);
     fetch(first, count);
     for (size_t i = 0; i < count; i++) {
@@ -130,7 +133,8 @@ struct Exact : RowProblem {
     for (size_t j = 0; j < count; j += 8) {
       const float* group[8];
       for (size_t i = 0; i < 8; i++) group[i] = single.packed + (j + i) * pitch;
-      for (size_t i = 0; i < least(j + 8, count); i++) dotEach<8>(group, single.packed + i * pitch, size, single.system[i] + j);
+      for (size_t i = 0; i < least(j + 8, count); i++)
+        dotEach<8>(group, single.packed + i * pitch, size, single.system[i] + j);
     }
     for (size_t i = 0; i < count; i++) single.system[i][i] += 1;
     if (!single.system.factor(FLOAT_TOLERANCE)) return false;

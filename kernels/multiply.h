@@ -19,10 +19,11 @@ enum class Write { SET, ADD, SUBTRACT };
 
 // totals[r][v] = Σ over d of a(r, d) · b[d][v]
 template <size_t Vectors, class T, class Element>
-INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth, Vector<T> (&totals)[TILE_ROWS][Vectors]) {
+INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
+                           Vector<T> (&totals)[TILE_ROWS][Vectors]) {
   for (size_t d = 0; d < depth; d++, b += bPitch) {
     Vector<T> right[Vectors];
-    UNROLL for (size_t v = 0; v < Vectors; v++) right[v] = load(b + v * LANES_OF<T>);
+  UNROLL for (size_t v = 0; v < Vectors; v++) right[v] = load(b + v * LANES_OF<T>);
     UNROLL for (size_t r = 0; r < TILE_ROWS; r++) {
       T left = a(r, d);
       UNROLL for (size_t v = 0; v < Vectors; v++) totals[r][v] += left * right[v];

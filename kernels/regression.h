@@ -59,7 +59,7 @@ struct Regression {
     for (size_t at = features.offsets[feature]; at < features.offsets[feature + 1]; at++) {
       float value = features.values[at];
       squares += value * value;
-      UNROLL for (size_t part = 0; part < PARTS; part++) pulls[part] += value * load(residuals + features.indexes[at] * PADDING + part * LANES);
+    UNROLL for (size_t part = 0; part < PARTS; part++) pulls[part] += value * load(residuals + features.indexes[at] * PADDING + part * LANES);
     }
     if (!(squares + l2 > 0)) return 0;
     UNROLL for (size_t part = 0; part < PARTS; part++) {

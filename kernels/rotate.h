@@ -52,7 +52,8 @@ struct Rotate {
         width = tileWidth<float>(x.stride - first);
         for (size_t at = 0; at < count; at += TILE_ROWS) {
           size_t next = row + CHUNK + at;
-          for (size_t ahead = next; ahead < least(next + TILE_ROWS, rows.end); ahead++) prefetch(x[ahead] + first, width);
+          for (size_t ahead = next; ahead < least(next + TILE_ROWS, rows.end); ahead++)
+            prefetch(x[ahead] + first, width);
           auto left = [from = before + at * pitch, step = pitch](size_t r, size_t d) { return from[r * step + d]; };
           multiplyRows<Write::SET>(left, panels + first * rank, width, rank, after + at * pitch + first, pitch, width);
         }

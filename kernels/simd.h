@@ -168,7 +168,7 @@ INLINE void dotEach(const float* const* rows, const float* x, size_t size, float
   Floats totals[Count] = {};
   for (size_t at = 0; at < size; at += LANES) {
     Floats shared = load(x + at);
-    UNROLL for (int row = 0; row < Count; row++) totals[row] += load(rows[row] + at) * shared;
+  UNROLL for (int row = 0; row < Count; row++) totals[row] += load(rows[row] + at) * shared;
   }
   UNROLL for (int row = 0; row < Count; row += 4) store(dots + row, sumEach(totals + row));
 }

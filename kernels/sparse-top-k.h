@@ -58,7 +58,8 @@ struct SparseTopK {
       if (at + 2 * AHEAD < end) prefetchLine(table.offsets + queries.indexes[at + 2 * AHEAD]);
       if (at + AHEAD < end) prefetch(table.indexes + table.offsets[queries.indexes[at + AHEAD]], 48);
       float weight = queries.values ? queries.values[at] : 1;
-      for (size_t entry = table.offsets[queries.indexes[at]], stop = table.offsets[queries.indexes[at] + 1]; entry < stop; entry++) {
+      for (size_t entry = table.offsets[queries.indexes[at]], stop = table.offsets[queries.indexes[at] + 1];
+           entry < stop; entry++) {
         uint32_t column = table.indexes[entry];
         if (column >= width) return false;
         touched[count] = column;

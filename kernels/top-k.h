@@ -46,7 +46,8 @@ struct TopKSearch {
       vectors[i] = y[index];
     }
     // In bursts, for the reason given in conjugate-gradient.h.
-    for (size_t ahead = place + count; place % BURST == 0 && ahead < least(place + count + BURST, candidates); ahead++) {
+    for (size_t ahead = place + count; place % BURST == 0 && ahead < least(place + count + BURST, candidates);
+         ahead++) {
       if (order[ahead] < y.rows) prefetch(y[order[ahead]], y.stride);
     }
     return true;

@@ -104,7 +104,7 @@ struct TsneForces : PointTree {
     Quad pullX = {}, pullY = {};
     for (size_t at = affinities.offsets[point], end = affinities.offsets[point + 1]; at < end; at += 4) {
       Quad dx, dy, p;
-      UNROLL for (size_t lane = 0; lane < 4; lane++) {
+    UNROLL for (size_t lane = 0; lane < 4; lane++) {
         size_t entry = least(at + lane, end - 1);
         dx[lane] = points[2 * affinities.indexes[entry]], dy[lane] = points[2 * affinities.indexes[entry] + 1];
         p[lane] = at + lane < end ? affinities.values[entry] : 0;

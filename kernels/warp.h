@@ -96,7 +96,8 @@ struct Warp {
       if (choices[slot].user >= x.rows || choices[slot].item >= y.rows) return false;
     }
     for (size_t slot = slots.first; slot < slots.end; slot++) {
-      if (slot + 2 < slots.end) prefetch(x[choices[slot + 2].user], x.stride), prefetch(y[choices[slot + 2].item], y.stride);
+      if (slot + 2 < slots.end)
+        prefetch(x[choices[slot + 2].user], x.stride), prefetch(y[choices[slot + 2].item], y.stride);
       findRival(choices[slot], Random(key, batchStart + slot));
     }
     return true;
@@ -132,7 +133,8 @@ struct Warp {
   }
 
   INLINE void fetch(const Choice& choice, Range dimensions) const {
-    const float* rows[] = {x[choice.user], xSquares[choice.user], y[choice.item], ySquares[choice.item], y[choice.rival], ySquares[choice.rival]};
+    const float* rows[] = {x[choice.user],        xSquares[choice.user], y[choice.item],
+                           ySquares[choice.item], y[choice.rival],       ySquares[choice.rival]};
     for (const float* row : rows) prefetch(row + dimensions.first, dimensions.end - dimensions.first);
   }
 
@@ -145,7 +147,8 @@ struct Warp {
 
   INLINE void separate(Choice choice, Range dimensions) const {
     const auto [user, item, rival, size] = choice;
-    bool movesItem = movesItems && (!isMovable || isMovable[item]), movesRival = movesItems && (!isMovable || isMovable[rival]);
+    bool movesItem = movesItems && (!isMovable || isMovable[item]),
+         movesRival = movesItems && (!isMovable || isMovable[rival]);
     for (size_t d = dimensions.first; d < dimensions.end; d += LANES) {
       Floats taste = size * load(x[user] + d), difference = load(y[item] + d) - load(y[rival] + d);
       if (movesItem) ascend(y[item] + d, ySquares[item] + d, taste);

@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Installs pinned Python programs that Undertone is compared with into .venv/NAME.
+# Installs pinned Python programs, which Undertone is compared or checked with, into .venv/NAME.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 case "${1:-}" in
   spark) requirements=test/spark/requirements.txt ;;
   peers) requirements=bench/peers/requirements.txt ;;
-  *) echo "usage: scripts/python-env.sh spark|peers" >&2; exit 2 ;;
+  lint) requirements=scripts/lint-requirements.txt ;;
+  *) echo "usage: scripts/python-env.sh spark|peers|lint" >&2; exit 2 ;;
 esac
 
 env=".venv/$1"

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import scipy.sparse as sparse
+from scipy import sparse
 
 stages = {}
 
@@ -25,7 +25,10 @@ def peak_bytes(pid="self"):
 
 
 def load_rows(folder):
-    return [np.fromfile(Path(folder) / name, kind) for name, kind in [("users.i32", "i4"), ("items.i32", "i4"), ("values.f32", "f4")]]
+    return [
+        np.fromfile(Path(folder) / name, kind)
+        for name, kind in [("users.i32", "i4"), ("items.i32", "i4"), ("values.f32", "f4")]
+    ]
 
 
 def load_matrix(folder):
@@ -124,7 +127,11 @@ def lenskit_fit(folder, out, options, threads):
     data.interactions().matrix().scipy("rating")
     common = {"embedding_size": options["rank"], "regularization": options["reg"]}
     is_explicit = options.get("feedback") == "explicit"
-    model = BiasedMFScorer(**common, damping=5) if is_explicit else ImplicitMFScorer(**common, weight=options["alpha"], use_ratings=True)
+    model = (
+        BiasedMFScorer(**common, damping=5)
+        if is_explicit
+        else ImplicitMFScorer(**common, weight=options["alpha"], use_ratings=True)
+    )
     iterations = []
     with timed("train"):
         trainer = model.create_trainer(data, TrainingOptions(rng=0))
@@ -143,9 +150,17 @@ def spark_fit(folder, out, options, threads):
     from pyspark.ml.recommendation import ALS
     from pyspark.sql import SparkSession
 
-    pd.DataFrame(dict(zip(["user", "item", "rating"], load_rows(folder)))).to_parquet(f"{out}/rows.parquet", row_group_size=500_000)
-    builder = SparkSession.builder.master(f"local[{threads}]").config("spark.driver.memory", "12g").config("spark.ui.enabled", "false")
-    spark = builder.config("spark.driver.host", "127.0.0.1").config("spark.ui.showConsoleProgress", "false").getOrCreate()
+    pd.DataFrame(dict(zip(["user", "item", "rating"], load_rows(folder)))).to_parquet(
+        f"{out}/rows.parquet", row_group_size=500_000
+    )
+    builder = (
+        SparkSession.builder.master(f"local[{threads}]")
+        .config("spark.driver.memory", "12g")
+        .config("spark.ui.enabled", "false")
+    )
+    spark = (
+        builder.config("spark.driver.host", "127.0.0.1").config("spark.ui.showConsoleProgress", "false").getOrCreate()
+    )
     spark.sparkContext.setLogLevel("ERROR")
     rows = spark.read.parquet(f"{out}/rows.parquet").repartition(threads).cache()
     rows.count()

@@ -11,6 +11,8 @@ export const LIMITS = {
   allIdBytes: 2 ** 32 - 1,
   /** A line of text, or one JSON record. */
   lineBytes: 4 * 2 ** 20,
+  /** Past this, a quote is taken to be one that was never closed. */
+  linesInField: 2000,
   columns: 10_000,
   /** A workbook is unpacked in memory. */
   workbookBytes: 200_000_000,

@@ -1,11 +1,9 @@
 import type { Interactions } from '../data/interactions.js'
-import { toMatrix } from '../data/matrix.js'
 import type { OutputColumn } from '../data/output.js'
 import { formatOf, writeTable } from '../data/write.js'
-import { repeatRuleOf } from '../models/algorithm.js'
-import { checkIsData, type TrainingData } from '../models/fit.js'
 import { modelOf, type Recommender } from '../models/recommender.js'
 import type { OpenModel } from '../models/state.js'
+import { checkIsData, type TrainingData, toPairs } from '../models/training-data.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { refuseUnknownOptions } from '../support/options.js'
 import { inform, type TaskOptions, taskOptionNames } from '../support/task.js'
@@ -22,16 +20,6 @@ export interface Assessment {
   readonly evaluation: Evaluation
   readonly lists: JudgedLists
   readonly errors?: Float64Array
-}
-
-export async function toPairs(data: Interactions, latestWins: boolean, task: TaskOptions): Promise<TrainingData> {
-  const history = await toMatrix(data, repeatRuleOf(latestWins), task)
-  return {
-    userIds: data.columns.userIds,
-    itemIds: data.columns.itemIds,
-    history,
-    repeats: data.size - history.indexes.length,
-  }
 }
 
 /** Ranks all items for each user of `test`, and compares the lists with what those users really had. */

@@ -1,5 +1,5 @@
-import type { TrainingData } from '../models/fit.js'
 import type { OpenModel } from '../models/state.js'
+import type { TrainingData } from '../models/training-data.js'
 import { findEntry, ROW_SLICE, type SparseMatrix } from '../support/sparse.js'
 import { inSlices, type TaskOptions } from '../support/task.js'
 

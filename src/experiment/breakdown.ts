@@ -2,7 +2,7 @@ import type { Assessment } from '../evaluation/evaluate.js'
 import { alignWith } from '../evaluation/held-out.js'
 import type { RankingMetric } from '../evaluation/ranking-metrics.js'
 import { estimateMean, type Interval, mapEstimate, pairedDifference } from '../evaluation/statistics.js'
-import type { TrainingData } from '../models/fit.js'
+import type { TrainingData } from '../models/training-data.js'
 import { rowLength } from '../support/sparse.js'
 import { isRatingMetric, type TuningMetric } from './tuning/trial.js'
 
@@ -44,7 +44,8 @@ const BANDS = 5
 /** Up to five bands of about equal weight. Equal sizes stay together, in the band where their middle falls. */
 function bandsOf(sizes: readonly number[], weightOf: (member: number) => number): number[][] {
   const groups = new Map<number, number[]>()
-  for (const [member, size] of sizes.entries()) if (weightOf(member) > 0) (groups.get(size) ?? groups.set(size, []).get(size))?.push(member)
+  for (const [member, size] of sizes.entries())
+    if (weightOf(member) > 0) (groups.get(size) ?? groups.set(size, []).get(size))?.push(member)
   const weigh = (members: Iterable<number>): number => [...members].reduce((sum, member) => sum + weightOf(member), 0)
   const total = weigh(sizes.keys())
   const bands: number[][][] = Array.from({ length: BANDS }, () => [])

@@ -3,11 +3,11 @@ import type { Interactions } from '../data/interactions.js'
 import type { ItemTable } from '../data/item-table.js'
 import { type Split, split, splitOptions } from '../data/split.js'
 import { type DataSummary, lookLikeRatings, summarise } from '../data/summary.js'
-import { assess, toPairs } from '../evaluation/evaluate.js'
+import { assess } from '../evaluation/evaluate.js'
 import type { RankingMetric } from '../evaluation/ranking-metrics.js'
 import type { Evaluation } from '../evaluation/result.js'
 import { alsOptions } from '../models/als/options.js'
-import { checkIsData, fitModel, prepare } from '../models/fit.js'
+import { fitModel } from '../models/fit.js'
 import { Recommender } from '../models/recommender.js'
 import {
   ALGORITHM_NAMES,
@@ -17,6 +17,7 @@ import {
   type ModelOptions,
 } from '../models/registry.js'
 import type { ModelInfo } from '../models/results.js'
+import { checkIsData, prepare, toPairs } from '../models/training-data.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { type Given, type OptionSpecs, type OptionValues, resolveOptions, seedOption } from '../support/options.js'
 import { version } from '../support/package.js'

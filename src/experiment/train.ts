@@ -1,10 +1,12 @@
 import type { Interactions } from '../data/interactions.js'
 import { ItemTable } from '../data/item-table.js'
 import { lookLikeRatings } from '../data/summary.js'
-import { checkFitsInMemory, checkIsData, type FitRequest, fitModel, prepare } from '../models/fit.js'
+import { type FitRequest, fitModel } from '../models/fit.js'
+import { checkFitsInMemory } from '../models/memory.js'
 import { modelOf, Recommender } from '../models/recommender.js'
 import { algorithmNamed, algorithmNameOf, type ModelOptions, resolveSettings } from '../models/registry.js'
 import { coldStartOption } from '../models/state.js'
+import { checkIsData, prepare } from '../models/training-data.js'
 import { UsageError } from '../support/errors.js'
 import {
   flagOf,

@@ -2,17 +2,15 @@ import type { Interactions } from '../data/interactions.js'
 import type { ItemTable } from '../data/item-table.js'
 import { SAMPLE_METHODS, sample } from '../data/sample.js'
 import { dealFolds } from '../data/split.js'
-import { toPairs } from '../evaluation/evaluate.js'
-import { alignWith, countOverlap } from '../evaluation/held-out.js'
-import { checkIsData, fitModel, prepare } from '../models/fit.js'
+import { fitModel } from '../models/fit.js'
 import { Recommender } from '../models/recommender.js'
 import { type AlgorithmName, algorithmNamed, algorithmNameOf, type ModelOptions } from '../models/registry.js'
+import { checkIsData, prepare, toPairs } from '../models/training-data.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { type Given, type OptionSpecs, refuseUnknownOptions, resolveOptions, seedOption } from '../support/options.js'
-import { type TaskOptions, taskOf, taskOptionNames, warn } from '../support/task.js'
-import { counted } from '../support/text.js'
+import { type TaskOptions, taskOf, taskOptionNames } from '../support/task.js'
 import { applyItemTable, newItemOptions } from './new-items.js'
-import { type Fold, type Judging, limitUsers, localObjective } from './tuning/local.js'
+import { type Fold, type Judging, limitUsers, localObjective, warnOfLeaks } from './tuning/local.js'
 import {
   budgetOption,
   defaultBudget,
@@ -164,12 +162,4 @@ export async function tune(data: Interactions, options: TuneOptions): Promise<Tu
 function ofUsers(data: Interactions, others: Interactions): Interactions {
   const known = data.columns.userIds.indexesIn(others.columns.userIds)
   return data.select((row) => known[data.columns.users[row]] >= 0)
-}
-
-export async function warnOfLeaks({ train, validation }: Fold, task: TaskOptions): Promise<void> {
-  const { leakedRows, unknownItemRows } = await countOverlap(alignWith(train, validation), train.history, task)
-  if (unknownItemRows === validation.history.indexes.length)
-    throw new UndertoneError('The validation data shares no item with the training data. Check its columns.')
-  if (leakedRows > 0)
-    warn(task, `${counted(leakedRows, 'validation pair')} also in the training data, so no list can hold them.`)
 }

@@ -1,6 +1,5 @@
 import type { Kernels } from '../compute/kernels.js'
 import type { Ranking } from '../compute/ranked.js'
-import type { RepeatRule } from '../data/matrix.js'
 import type { OptionSpecs, OptionValues, Resolved } from '../support/options.js'
 import type { SparseMatrix } from '../support/sparse.js'
 import type { TaskOptions } from '../support/task.js'
@@ -98,8 +97,4 @@ export interface Algorithm<Specs extends OptionSpecs = OptionSpecs, Settings = R
   open(context: ModelContext<Settings>, parameters: Parameters): Promise<Scorer>
   /** Takes in new interactions. Without it, the model is fitted anew. */
   update?(context: UpdateContext<Settings>): Promise<Parameters>
-}
-
-export function repeatRuleOf(predictsRatings: boolean): RepeatRule {
-  return predictsRatings ? 'latest' : 'sum'
 }

@@ -77,7 +77,11 @@ export function recommendationTable(
   const forUsers = listed === 'items'
   const names = queries && TextList.of(queries.map((query) => (typeof query === 'string' ? query : '')))
   const fallsBack = forUsers && (options.coldStart ?? model.coldStart) === 'popular'
-  const mayFallBack = fallsBack && queries?.some((query) => typeof query === 'string' ? model.userIds.indexOf(query) < 0 : isUnknown(toSubjects(model, [query]), 0))
+  const mayFallBack =
+    fallsBack &&
+    queries?.some((query) =>
+      typeof query === 'string' ? model.userIds.indexOf(query) < 0 : isUnknown(toSubjects(model, [query]), 0),
+    )
   const itemOfQuery = (query: number): number => (names ? model.itemIds.indexOf(names.at(query)) : query)
   const columns: (OutputColumn | false | undefined)[] = [
     { name: 'user', type: 'text', texts: (forUsers && names) || model.userIds },

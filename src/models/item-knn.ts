@@ -4,7 +4,6 @@ import { once } from '../support/once.js'
 import type { OptionSpecs } from '../support/options.js'
 import {
   allIndexes,
-  filterEntries,
   findEntry,
   oneEach,
   patternOf,
@@ -18,6 +17,7 @@ import {
 import { runAtOnce } from '../support/task.js'
 import type { Algorithm } from './algorithm.js'
 import { sparseIn, sparseParameters } from './parameters.js'
+import { likedIn } from './training-data.js'
 
 const options = {
   neighbours: {
@@ -48,11 +48,6 @@ const options = {
 
 /** Items are searched this many at a time, so that only the neighbours that exist take memory. */
 const PLACES_PER_BATCH = 1 << 22
-
-/** A zero or negative value is no sign of liking. */
-export function likedIn(history: SparseMatrix): SparseMatrix {
-  return filterEntries(history, (value) => value > 0)
-}
 
 /** The score of candidate i is Σ over the history's j of (|Uᵢ ∩ Uⱼ| / (|Uᵢ|^asymmetry · |Uⱼ|^(1 − asymmetry)))^power (Aiolli, 2013). */
 export const itemKnn: Algorithm<typeof options> = {

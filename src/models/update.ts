@@ -2,9 +2,10 @@ import type { Interactions } from '../data/interactions.js'
 import { UndertoneError } from '../support/errors.js'
 import { columnCounts, findEntry, ROW_SLICE, reindex, type SparseMatrix, unionOf } from '../support/sparse.js'
 import { inSlices, type TaskOptions } from '../support/task.js'
-import { earlierOf, prepare, widen } from './fit.js'
+import { earlierOf, widen } from './fit.js'
 import { algorithmNamed } from './registry.js'
 import { type OpenModel, openModel } from './state.js'
+import { prepare } from './training-data.js'
 
 /** A new model that also knows `data`. The given one is left as it is, so it can go on serving meanwhile. */
 export async function updateModel(model: OpenModel, data: Interactions, task: TaskOptions): Promise<OpenModel> {

@@ -5,8 +5,8 @@ import { takeRows } from '../support/sparse.js'
 import type { Algorithm } from './algorithm.js'
 import { attributeByProjection } from './attribution.js'
 import { carryOver, factorParameters, factorsIn, openFactors } from './factors.js'
-import { likedIn } from './item-knn.js'
 import { arrayIn } from './parameters.js'
+import { likedIn } from './training-data.js'
 
 const options = {
   rank: {

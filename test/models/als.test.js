@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { evaluate, split, train, UsageError } from '../../src/index.js'
-import { checkFitsInMemory } from '../../src/models/fit.js'
+import { checkFitsInMemory } from '../../src/models/memory.js'
 import { listener, rowsOf, tastes, tuplesOf } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
 import { fromDense, fromSparse } from '../helpers/matrices.js'

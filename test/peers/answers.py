@@ -6,7 +6,9 @@ import sys
 import numpy as np
 import pandas as pd
 
-rows = pd.read_csv(sys.argv[2], header=0, names=["user_id", "item_id", "rating"], dtype={"user_id": str, "item_id": str})
+rows = pd.read_csv(
+    sys.argv[2], header=0, names=["user_id", "item_id", "rating"], dtype={"user_id": str, "item_id": str}
+)
 
 
 def lenskit_bias():
@@ -15,13 +17,17 @@ def lenskit_bias():
 
     model = BiasModel.learn(from_interactions_df(rows), damping={"user": 5, "item": 10})
     biases = lambda ids, values: dict(zip(ids.ids().tolist(), values.tolist()))
-    return {"mean": model.global_bias, "users": biases(model.users, model.user_biases), "items": biases(model.items, model.item_biases)}
+    return {
+        "mean": model.global_bias,
+        "users": biases(model.users, model.user_biases),
+        "items": biases(model.items, model.item_biases),
+    }
 
 
 def implicit_items():
     """The exact item vectors for the given user vectors, at alpha 3 and a constant ridge of 2."""
-    import scipy.sparse as sparse
     from implicit.cpu._als import least_squares
+    from scipy import sparse
 
     with open(sys.argv[3]) as start:
         users = np.array(json.load(start))

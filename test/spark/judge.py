@@ -31,7 +31,9 @@ def steps(data, out, params):
 def indexed(data, out):
     """A model of text ids, saved with its indexers."""
     rows = spark.read.csv(data, header=True, schema="name string, title string, rating float")
-    indexers = [StringIndexer(inputCol=text, outputCol=index).fit(rows) for text, index in [("name", "user"), ("title", "item")]]
+    indexers = [
+        StringIndexer(inputCol=text, outputCol=index).fit(rows) for text, index in [("name", "user"), ("title", "item")]
+    ]
     for indexer in indexers:
         rows = indexer.transform(rows)
         indexer.save(f"{out}/{indexer.getOutputCol()}-indexer")
@@ -42,7 +44,10 @@ def indexed(data, out):
 
 def load(path):
     folders = [f"{path}/{side}Indexer" for side in ["user", "item"]]
-    return top_ten(ALSModel.load(path), *[StringIndexerModel.load(folder).labels if os.path.exists(folder) else None for folder in folders])
+    return top_ten(
+        ALSModel.load(path),
+        *[StringIndexerModel.load(folder).labels if os.path.exists(folder) else None for folder in folders],
+    )
 
 
 def graded_metrics(lists):
@@ -62,7 +67,9 @@ def metrics(lists, pairs, ks):
     graded = graded_metrics(lists)
     answers = []
     for k in ks:
-        plain = RankingMetrics(frame([[ranked[:k], relevant] for ranked, relevant, _ in lists], "a array<int>, b array<int>"))
+        plain = RankingMetrics(
+            frame([[ranked[:k], relevant] for ranked, relevant, _ in lists], "a array<int>, b array<int>")
+        )
         answers.append(
             {
                 "map": plain.meanAveragePrecision,

@@ -80,6 +80,10 @@ export class RecordReader {
     if (quotesMayBeText && nextLooksWhole && asText.fields.length === (width ?? asText.fields.length)) return asText
 
     for (let last = first + 2, text = parts[first]; last < end; last += 2) {
+      if (last - first > 2 * LIMITS.linesInField) {
+        if (quotesMayBeText) return asText
+        throw this.#unclosed()
+      }
       text += parts[last - 1] + parts[last]
       const joined = parts[last].includes('"') ? this.#parse(text, 'ask') : undefined
       if (!joined) continue
@@ -90,7 +94,7 @@ export class RecordReader {
       if (quotesMayBeText) return asText
       throw this.#unclosed()
     }
-    if (quotesMayBeText && (isLast || end - first > 2000)) return asText
+    if (quotesMayBeText && isLast) return asText
     if (isLast) throw this.#unclosed()
     return undefined
   }

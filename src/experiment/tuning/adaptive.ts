@@ -134,7 +134,11 @@ export async function searchAdaptively(session: Session, fixed: OptionValues, se
   const edges = space.axes
     .filter(({ name, start }) => (point[name] === 0 || point[name] === 1) && point[name] !== start)
     .map(({ name }) => name)
-  if (space.ranks.length > 1 && !climb.isFlat && session.trials.every(({ options }) => Number(options.rank) <= Number(point.rank)))
+  if (
+    space.ranks.length > 1 &&
+    !climb.isFlat &&
+    session.trials.every(({ options }) => Number(options.rank) <= Number(point.rank))
+  )
     edges.push('rank')
   return edges.map((name) => {
     const advice =

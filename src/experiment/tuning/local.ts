@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { alignWith, ratingErrors } from '../../evaluation/held-out.js'
+import { alignWith, countOverlap, ratingErrors } from '../../evaluation/held-out.js'
 import { judgeLists } from '../../evaluation/judge-lists.js'
 import type { EvaluateSettings } from '../../evaluation/options.js'
 import { ratingMetrics } from '../../evaluation/rating-metrics.js'
@@ -7,14 +7,16 @@ import { type Estimate, estimateMean } from '../../evaluation/statistics.js'
 import type { DataFacts } from '../../models/algorithm.js'
 import type { Transform } from '../../models/als/options.js'
 import { shapeOf, transformed } from '../../models/als/weights.js'
-import { checkFitsInMemory, fitModel, selectPairs, type TrainingData } from '../../models/fit.js'
+import { fitModel } from '../../models/fit.js'
+import { checkFitsInMemory } from '../../models/memory.js'
 import { type AlgorithmName, algorithmNamed } from '../../models/registry.js'
 import type { OpenModel } from '../../models/state.js'
+import { selectPairs, type TrainingData } from '../../models/training-data.js'
 import { UndertoneError } from '../../support/errors.js'
 import type { OptionValues } from '../../support/options.js'
 import { Random } from '../../support/random.js'
-import { inform, inSlices, runWithPauses, type TaskOptions } from '../../support/task.js'
-import { formatCount } from '../../support/text.js'
+import { inform, inSlices, runWithPauses, type TaskOptions, warn } from '../../support/task.js'
+import { counted, formatCount } from '../../support/text.js'
 import { keyOf } from './log.js'
 import { isRatingMetric, merit, type Objective, type Outcome, type TuningMetric } from './trial.js'
 
@@ -150,4 +152,12 @@ export async function localObjective(
       return { status: 'complete', score: mean, ...(interval && { interval }), earlyScore }
     },
   }
+}
+
+export async function warnOfLeaks({ train, validation }: Fold, task: TaskOptions): Promise<void> {
+  const { leakedRows, unknownItemRows } = await countOverlap(alignWith(train, validation), train.history, task)
+  if (unknownItemRows === validation.history.indexes.length)
+    throw new UndertoneError('The validation data shares no item with the training data. Check its columns.')
+  if (leakedRows > 0)
+    warn(task, `${counted(leakedRows, 'validation pair')} also in the training data, so no list can hold them.`)
 }

@@ -6,7 +6,7 @@ import { type ReadSettings, readOptions, type Source } from '../../data/read-opt
 import { describeRoles, findRoles } from '../../data/roles.js'
 import { delimiterOf } from '../../data/tables/delimited.js'
 import { listFiles } from '../../data/tables/paths.js'
-import { repeatRuleOf } from '../../models/algorithm.js'
+import { repeatRuleOf } from '../../models/training-data.js'
 import { UndertoneError, UsageError } from '../../support/errors.js'
 import { resolveOptions } from '../../support/options.js'
 import { inform, taskOf, warn } from '../../support/task.js'
