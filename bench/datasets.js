@@ -53,14 +53,19 @@ export async function withArrays(set) {
   return set
 }
 
+export function loadIds(folder, side) {
+  return new IdIndex(
+    readFileSync(join(folder, `${side}-ids.u8`)),
+    readRaw(join(folder, `${side}-ids.u32`), Uint32Array),
+  )
+}
+
 export function loadArrays(folder) {
   const read = (name, Type) => new Type(readFileSync(join(folder, name)).buffer)
-  const ids = (side) =>
-    new IdIndex(readFileSync(join(folder, `${side}-ids.u8`)), readRaw(join(folder, `${side}-ids.u32`), Uint32Array))
   const columns = {
     users: read('users.i32', Int32Array),
     items: read('items.i32', Int32Array),
     values: read('values.f32', Float32Array),
   }
-  return new Interactions({ userIds: ids('user'), itemIds: ids('item'), ...columns })
+  return new Interactions({ userIds: loadIds(folder, 'user'), itemIds: loadIds(folder, 'item'), ...columns })
 }

@@ -8,13 +8,13 @@ import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { Random } from '../dist/support/random.js'
 import { trainedSet } from './cases/ranking.js'
-import { benchFolder, loadArrays } from './datasets.js'
+import { benchFolder, loadIds } from './datasets.js'
 
 const [requests = 100_000, perSecond = 1000] = process.argv.slice(2).map(Number)
 const RELOAD_REQUESTS = 10 * perSecond
 const MOST_CONNECTIONS = 512
 const set = await trainedSet(1)
-const { userIds } = loadArrays(set.folder).columns
+const userIds = loadIds(set.folder, 'user')
 const random = new Random(1)
 
 const startedAt = performance.now()
@@ -69,6 +69,8 @@ const megabytes = async () =>
   Math.round(
     /^process_resident_memory_bytes (\d+)/m.exec(await (await fetch(new URL('/metrics', url))).text())[1] / 1e6,
   )
+// V8 has compiled nothing yet, in either process, so the first seconds are shown apart.
+console.log(`Warming up: ${await load(3 * perSecond, () => {})}`)
 const memory = []
 console.log(await load(requests, (at) => (at + 1) % (requests / 10) === 0 && memory.push(megabytes())))
 console.log(`Memory after each tenth, in MB: ${(await Promise.all(memory)).join(', ')}`)

@@ -93,8 +93,8 @@ async function matching(input, name, qualityOf, isAsGood, rounds) {
 
 export async function* spark({ tenth, rounds }) {
   const set = await withArrays(generated('songs', tenth))
-  const input = { folder: set.folder, options: { ...IMPLICIT, reg: 1, regScaling: 'count', rank: 200, iterations: 4 } }
-  const [theirs] = interleave([peer('Spark, 4 iterations', 'spark_fit', input)], 1, whole)
+  const input = { folder: set.folder, options: { ...IMPLICIT, reg: 1, regScaling: 'count', rank: 200, iterations: 3 } }
+  const [theirs] = interleave([peer('Spark, 3 iterations', 'spark_fit', input)], 1, whole)
   const judge = await judgeFor(set)
   const mapOf = (run) => judge.metric(run, 'mapAtK')
   const target = await mapOf(theirs)

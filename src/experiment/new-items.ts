@@ -46,6 +46,8 @@ export type NewItemSettings = Resolved<typeof newItemOptions>
 
 const SCALES = [0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3]
 const HELD_OUT_SHARE = 0.2
+/** Above 0, because the best of many choices is judged, and one popular item placed well by luck helps many users at once. */
+const LEAST_SURE_GAIN = 0.01
 const MOST_VALIDATION_USERS = 6000
 /** Too few pairs of held-out items to choose anything by. */
 const FEWEST_VALIDATION_PAIRS = 30
@@ -209,7 +211,7 @@ async function chooseOnHeldOutItems(
     }
     if (peak < 0.99 * before) break
   }
-  const helps = (pairedDifference(best.perUser, floor).interval?.[0] ?? 0) > 0
+  const helps = (pairedDifference(best.perUser, floor).interval?.[0] ?? 0) > LEAST_SURE_GAIN * estimateMean(floor).mean
   // A gain within the noise is no reason to let new items take places.
   return {
     reg: best.reg,

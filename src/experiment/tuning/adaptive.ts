@@ -11,7 +11,11 @@ const COST_OF_DOUBLING = 2.5
 const SHARE_PER_RANK = 0.18
 /** Random steps end after this many in a row that gain nothing. */
 const PATIENCE = 30
-const LEAST_RATING_GAIN = 0.001
+/**
+ * The relative gain that a move needs; a tenth of it for ratings, whose errors differ far less. A gain within the noise
+ * at a low rank says nothing about a high one, and following it strands the search far from the defaults.
+ */
+const LEAST_GAIN = { step: 0.003, choice: 0.01, rank: 0.005 }
 
 interface Standing {
   readonly point: Point
@@ -50,7 +54,7 @@ class Climb {
           from.trial.seconds * (direction > 1 ? COST_OF_DOUBLING : 1),
         )
         if (next) await this.#refine(next, SHARE_PER_RANK, 1 / 14, false)
-        this.isFlat ||= this.best !== from && this.#hasFlattened(from)
+        this.isFlat ||= this.best !== from && !this.#gains(this.best ?? from, from, LEAST_GAIN.rank)
         if (this.best === from || this.isFlat) break
       }
     }
@@ -58,10 +62,12 @@ class Climb {
     await this.#wander()
   }
 
-  /** Errors in ratings keep falling with the rank, by amounts that are not worth a model twice the size. */
-  #hasFlattened(from: Standing): boolean {
-    const gain = Math.abs(Number(this.best?.trial.score) / Number(from.trial.score) - 1)
-    return isRatingMetric(this.#session.setup.metric) && gain < LEAST_RATING_GAIN
+  #gains({ trial }: Standing, { trial: before }: Standing, share: number): boolean {
+    const least = isRatingMetric(this.#session.setup.metric) ? share / 10 : share
+    return (
+      this.#session.isBetter(trial, before) &&
+      !(Math.abs(Number(trial.score) / Number(before.score) - 1) < least && before.score !== null)
+    )
   }
 
   /** Undefined if the point was not affordable, or its options do not go together. */
@@ -71,23 +77,22 @@ class Climb {
     try {
       settings = await this.#space.settingsAt(point)
     } catch (error) {
-      if (error instanceof UsageError && this.best) return undefined
+      if (error instanceof UsageError && this.#session.trials.length > 0) return undefined
       throw error
     }
     const trial = await this.#session.attempt(settings, this.#space.names, rival?.trial ?? null)
-    if (this.#session.isBetter(trial, this.best?.trial)) this.best = { point, trial }
     return trial && { point, trial }
   }
 
   async #refine(from: Standing, share: number, firstStep: number, triesChoices: boolean): Promise<void> {
     const floor = this.#session.left * (1 - share)
     let here = from
-    const moveTo = async (changes: Point): Promise<boolean> => {
+    const moveTo = async (changes: Point, leastGain: number): Promise<boolean> => {
       const there =
         this.#session.left > floor
           ? await this.#visit({ ...here.point, ...changes }, here, here.trial.seconds)
           : undefined
-      if (!there || !this.#session.isBetter(there.trial, here.trial)) return false
+      if (!there || !this.#gains(there, here, leastGain)) return false
       here = there
       return true
     }
@@ -95,14 +100,15 @@ class Climb {
       const before = here
       for (const { name } of this.#space.axes) {
         const along = (distance: number): Promise<boolean> =>
-          moveTo({ [name]: clamp(Number(here.point[name]) + distance) })
+          moveTo({ [name]: clamp(Number(here.point[name]) + distance) }, LEAST_GAIN.step)
         const distance = (await along(step)) ? step : -step
         while (await along(distance));
       }
       for (const { name, values } of triesChoices && step === firstStep ? this.#space.choices : [])
-        for (const value of values) await moveTo({ [name]: value })
+        for (const value of values) await moveTo({ [name]: value }, LEAST_GAIN.choice)
       if (here === before) step /= 2
     }
+    if (!this.best || this.#gains(here, this.best, 0)) this.best = here
   }
 
   async #wander(): Promise<void> {
@@ -116,7 +122,8 @@ class Climb {
       for (const { name } of axes) point[name] = clamp(Number(point[name]) + 0.07 * this.#random.normal())
       for (const { name, values } of choices)
         if (this.#random.uniform() < 0.25) point[name] = values[this.#random.below(values.length)]
-      await this.#visit(point, from, from.trial.seconds)
+      const there = await this.#visit(point, from, from.trial.seconds)
+      if (there && this.#gains(there, from, 0)) this.best = there
       misses = this.best === from ? misses + 1 : 0
     }
   }

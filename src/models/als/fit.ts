@@ -87,8 +87,8 @@ function checkWeights(history: SparseMatrix, weights: SparseMatrix, task: TaskOp
 async function startingPoint({ history, settings, kernels, task, start }: FitContext<AlsSettings>): Promise<AlsState> {
   const { rank, seed, nonnegative } = settings
   const [users, items] = [createDense(kernels, history.rows, rank), createDense(kernels, history.columns, rank)]
-  // Spark starts at length 1. Shorter vectors converge sooner, and disturb those of an earlier model less.
-  const length = start ? 0.01 : settings.preset === 'spark' ? 1 : 0.1
+  // Spark starts at length 1. The loss falls soonest from about 0.5, and short vectors disturb an earlier model least.
+  const length = start ? 0.01 : settings.preset === 'spark' ? 1 : 0.5
   await fillRandom(kernels, users, { seed, stream: 0, length, nonnegative }, task)
   if (start) {
     const { factors } = start
