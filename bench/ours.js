@@ -25,7 +25,9 @@ async function timed(name, work) {
 async function trainTimed(data, options) {
   const ends = []
   const onProgress = ({ stage, completed }) => {
-    if (stage === 'training' && Number.isInteger(completed)) ends[completed] ??= performance.now()
+    // Item-kNN has no iterations: its progress counts items.
+    if (stage === 'training' && options.algorithm !== 'item-knn' && Number.isInteger(completed))
+      ends[completed] ??= performance.now()
   }
   const model = await timed('train', () => undertone.train(data, { ...options, onProgress }))
   return { model, iterations: ends.slice(1).map((end, at) => (end - ends[at]) / 1000) }

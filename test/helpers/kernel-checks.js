@@ -359,7 +359,10 @@ async function recordCalls(kernels) {
     biases: new Float32Array(500),
   })
   search.ranking(solved).now({ k: 4, excluded: problem.entries })
-  search.ranking(createDense(recorder, 1, 5)).now({ k: 4, excluded: toSparse([[[3, 1]]], 500) })
+  // Enough queries for the batch kernel; a few go to the single-query one.
+  const batch = createDense(recorder, 9, 5)
+  for (const copy of [0, 1, 2]) batch.data.set(solved.data, copy * solved.data.length)
+  search.ranking(batch).now({ k: 4, excluded: toSparse(Array(9).fill([[3, 1]]), 500) })
   sparseRanking(recorder, problem.entries, await transpose(problem.entries)).now({
     k: 2,
     excluded: toSparse([[], [], []], 3),
