@@ -1,3 +1,4 @@
+import { checkModelTarget } from '../models/store/model.js'
 import { connectOptions, fitOptions, isUrl, storeOptions } from '../spark/engine/options.js'
 import { UsageError } from '../support/errors.js'
 import { flagOf } from '../support/options.js'
@@ -21,11 +22,15 @@ export function usesSpark(given: Invocation): boolean {
   return false
 }
 
-/** Where a trained model goes. A URL as `--out` is a path on the cluster. */
-export function destinationsOf(given: Invocation): { folder?: string; clusterOut?: string } {
+/** Where a trained model goes, with a local folder checked before any work. A URL as `--out` is a path on the cluster. */
+export async function destinationsOf(given: Invocation): Promise<{ folder?: string; clusterOut?: string }> {
   const [out, clusterOut] = [given.get('out'), given.get('clusterOut')]
   if (out === undefined && clusterOut === undefined) throw new UsageError('Name the model folder to write with --out.')
-  if (out === undefined || !isUrl(out)) return { folder: out, clusterOut }
+  if (out === undefined) return { clusterOut }
+  if (!isUrl(out)) {
+    await checkModelTarget(out)
+    return { folder: out, clusterOut }
+  }
   if (clusterOut !== undefined || !usesSpark(given))
     throw new UsageError('--out must be a local folder here, not a URL.')
   return { clusterOut: out }

@@ -1,6 +1,5 @@
 import { type TrainOptions, toFitRequest, train, trainOptions } from '../../experiment/train.js'
 import { loadModel } from '../../models/recommender.js'
-import { checkModelTarget } from '../../models/store/model.js'
 import { type SparkTrainOptions, trainOnSpark } from '../../spark/engine/jobs.js'
 import { connectOptions } from '../../spark/engine/options.js'
 import { type Command, type Invocation, pathFlag } from '../command.js'
@@ -30,8 +29,7 @@ export const trainCommand: Command = {
     ...READING_FLAGS,
   },
   async run(given) {
-    const { folder, clusterOut } = destinationsOf(given)
-    if (folder !== undefined) await checkModelTarget(folder)
+    const { folder, clusterOut } = await destinationsOf(given)
     if (!usesSpark(given)) return trainHere(given)
 
     const options = {

@@ -9,7 +9,6 @@ import {
 } from '../../experiment/tune.js'
 import { merit } from '../../experiment/tuning/trial.js'
 import type { Recommender } from '../../models/recommender.js'
-import { checkModelTarget } from '../../models/store/model.js'
 import { type SparkTuneOptions, tuneOnSpark } from '../../spark/engine/jobs.js'
 import { connectOptions } from '../../spark/engine/options.js'
 import { type Command, dataFlag, type Flag, type Invocation, pathFlag } from '../command.js'
@@ -78,8 +77,7 @@ export const tuneCommand: Command = {
     ...READING_FLAGS,
   },
   async run(given) {
-    const { folder, clusterOut } = destinationsOf(given)
-    if (folder !== undefined) await checkModelTarget(folder)
+    const { folder, clusterOut } = await destinationsOf(given)
     const source = given.get<string[]>('validation')
     const options = {
       log: folder && `${resolve(folder)}.trials.jsonl`,
