@@ -34,7 +34,7 @@ test('it warns when the best value is at an edge, and only then', async () => {
 })
 
 test('an adaptive search starts low, drops poor trials, gains on its start, and repeats', async () => {
-  const search = () => tune(data, { validation, trials: 25 })
+  const search = () => tune(data, { validation, trials: 25, iterations: 12 })
   const { model, best, trials } = await search()
   expect([trials.length, trials[0].options.rank]).toEqual([25, 32])
   expect(trials.some(({ status }) => status === 'dropped')).toBe(true)

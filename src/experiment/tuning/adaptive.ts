@@ -3,7 +3,7 @@ import { flagOf, type OptionValues } from '../../support/options.js'
 import { Random } from '../../support/random.js'
 import type { Session } from './session.js'
 import { type Point, SearchSpace } from './space.js'
-import { isRatingMetric, type Trial } from './trial.js'
+import { isRatingMetric, merit, type Trial } from './trial.js'
 
 /** Doubling the rank takes about this many times as long. */
 const COST_OF_DOUBLING = 2.5
@@ -12,10 +12,12 @@ const SHARE_PER_RANK = 0.18
 /** Random steps end after this many in a row that gain nothing. */
 const PATIENCE = 30
 /**
- * The relative gain that a move needs; a tenth of it for ratings, whose errors differ far less. A gain within the noise
- * at a low rank says nothing about a high one, and following it strands the search far from the defaults.
+ * The relative gain that a point needs over the defaults: for the whole range of an option, for the whole range of
+ * passes, and for another choice. It pulls the search back across a plateau, such as the weak ridge that suits a low
+ * rank, where small steps would find no slope once the rank is higher.
  */
-const LEAST_GAIN = { step: 0.003, choice: 0.01, rank: 0.005 }
+const HANDICAP = { range: 0.025, effort: 0.01, choice: 0.01 }
+const LEAST_GAIN_OF_DOUBLING = 0.005
 
 interface Standing {
   readonly point: Point
@@ -44,7 +46,7 @@ class Climb {
     const { ranks, start } = this.#space
     const first = await this.#visit(start, undefined, 0)
     if (!first) return
-    await this.#refine(first, ranks.length > 0 ? SHARE_PER_RANK : 1, 1 / 6, true)
+    await this.#refine((await this.#shortened(first)) ?? first, ranks.length > 0 ? SHARE_PER_RANK : 1, 1 / 6, true)
     for (const direction of [2, 1 / 2]) {
       for (let from = this.best; from && ranks.includes(Number(from.point.rank) * direction); from = this.best) {
         if (direction < 1 && from.point.rank !== start.rank) break
@@ -54,7 +56,7 @@ class Climb {
           from.trial.seconds * (direction > 1 ? COST_OF_DOUBLING : 1),
         )
         if (next) await this.#refine(next, SHARE_PER_RANK, 1 / 14, false)
-        this.isFlat ||= this.best !== from && !this.#gains(this.best ?? from, from, LEAST_GAIN.rank)
+        this.isFlat ||= this.best !== from && this.#worth(this.best ?? from, LEAST_GAIN_OF_DOUBLING) < this.#worth(from)
         if (this.best === from || this.isFlat) break
       }
     }
@@ -62,12 +64,25 @@ class Climb {
     await this.#wander()
   }
 
-  #gains({ trial }: Standing, { trial: before }: Standing, share: number): boolean {
-    const least = isRatingMetric(this.#session.setup.metric) ? share / 10 : share
-    return (
-      this.#session.isBetter(trial, before) &&
-      !(Math.abs(Number(trial.score) / Number(before.score) - 1) < least && before.score !== null)
-    )
+  /** The score less its handicap, which is a tenth as large for ratings: their errors differ far less. */
+  #worth({ point, trial }: Standing, extraHandicap = 0): number {
+    const { metric } = this.#session.setup
+    const { axes, choices, start } = this.#space
+    if (trial.score === null) return -Infinity
+    let handicap = extraHandicap + HANDICAP.choice * choices.filter(({ name }) => point[name] !== start[name]).length
+    for (const { name, home, isEffort } of axes)
+      handicap += Math.abs(Number(point[name]) - home) * (isEffort ? HANDICAP.effort : HANDICAP.range)
+    return merit(metric, trial.score) - Math.abs(trial.score) * (isRatingMetric(metric) ? handicap / 10 : handicap)
+  }
+
+  /** The same point with the fewest passes, if its early score shows that the later ones were wasted. */
+  async #shortened(from: Standing): Promise<Standing | undefined> {
+    const effort = this.#space.axes.find(({ isEffort }) => isEffort)
+    if (!effort) return undefined
+    const point = { ...from.point, [effort.name]: effort.home }
+    const expected = { point, trial: { ...from.trial, score: from.trial.earlyScore ?? null } }
+    const short = this.#worth(expected) > this.#worth(from) ? await this.#visit(point, undefined, 0) : undefined
+    return short && this.#worth(short) > this.#worth(from) ? short : undefined
   }
 
   /** Undefined if the point was not affordable, or its options do not go together. */
@@ -80,35 +95,40 @@ class Climb {
       if (error instanceof UsageError && this.#session.trials.length > 0) return undefined
       throw error
     }
-    const trial = await this.#session.attempt(settings, this.#space.names, rival?.trial ?? null)
+    // Early scores are comparable only after equally many passes.
+    const isComparable = this.#space.axes.every(
+      ({ name, isEffort }) => !isEffort || settings[name] === rival?.trial.options[name],
+    )
+    const trial = await this.#session.attempt(settings, this.#space.names, rival && isComparable ? rival.trial : null)
     return trial && { point, trial }
   }
 
   async #refine(from: Standing, share: number, firstStep: number, triesChoices: boolean): Promise<void> {
     const floor = this.#session.left * (1 - share)
     let here = from
-    const moveTo = async (changes: Point, leastGain: number): Promise<boolean> => {
+    const moveTo = async (changes: Point): Promise<boolean> => {
       const there =
         this.#session.left > floor
           ? await this.#visit({ ...here.point, ...changes }, here, here.trial.seconds)
           : undefined
-      if (!there || !this.#gains(there, here, leastGain)) return false
+      if (!there || this.#worth(there) <= this.#worth(here)) return false
       here = there
       return true
     }
     for (let step = firstStep; step > 1 / 20; ) {
       const before = here
-      for (const { name } of this.#space.axes) {
+      for (const { name, home } of this.#space.axes) {
         const along = (distance: number): Promise<boolean> =>
-          moveTo({ [name]: clamp(Number(here.point[name]) + distance) }, LEAST_GAIN.step)
-        const distance = (await along(step)) ? step : -step
+          moveTo({ [name]: clamp(Number(here.point[name]) + distance) })
+        const homeward = Number(here.point[name]) > home ? -step : step
+        const distance = (await along(homeward)) ? homeward : -homeward
         while (await along(distance));
       }
       for (const { name, values } of triesChoices && step === firstStep ? this.#space.choices : [])
-        for (const value of values) await moveTo({ [name]: value }, LEAST_GAIN.choice)
+        for (const value of values) await moveTo({ [name]: value })
       if (here === before) step /= 2
     }
-    if (!this.best || this.#gains(here, this.best, 0)) this.best = here
+    if (!this.best || this.#worth(here) > this.#worth(this.best)) this.best = here
   }
 
   async #wander(): Promise<void> {
@@ -123,7 +143,7 @@ class Climb {
       for (const { name, values } of choices)
         if (this.#random.uniform() < 0.25) point[name] = values[this.#random.below(values.length)]
       const there = await this.#visit(point, from, from.trial.seconds)
-      if (there && this.#gains(there, from, 0)) this.best = there
+      if (there && this.#session.isBetter(there.trial, from.trial)) this.best = there
       misses = this.best === from ? misses + 1 : 0
     }
   }
@@ -139,7 +159,7 @@ export async function searchAdaptively(session: Session, fixed: OptionValues, se
   if (!climb.best) return []
   const { point, trial } = climb.best
   const edges = space.axes
-    .filter(({ name, start }) => (point[name] === 0 || point[name] === 1) && point[name] !== start)
+    .filter(({ name, home }) => (point[name] === 0 || point[name] === 1) && point[name] !== home)
     .map(({ name }) => name)
   if (
     space.ranks.length > 1 &&

@@ -39,6 +39,9 @@ export function limitUsers(validation: TrainingData, seed: number, task: TaskOpt
   return selectPairs(validation, (user) => places[user] < MOST_VALIDATION_USERS)
 }
 
+/** A score any earlier says little, and a trial that short is not worth scoring twice. */
+const FEWEST_EARLY_PASSES = 3
+
 const fingerprints = new WeakMap<TrainingData, string>()
 
 /** A SHA-256 of the ids and the matrix, which does not depend on the order or the format of the rows. */
@@ -124,7 +127,7 @@ export async function localObjective(
       const earlyPasses = Math.ceil(passes / 4)
       let head: OpenModel | undefined
       let earlyScore: number | undefined
-      if (isPromising && effort && earlyPasses > 1) {
+      if (isPromising && effort && earlyPasses >= FEWEST_EARLY_PASSES) {
         head = await fitModel(train, { algorithm, settings: { ...settings, [effort]: earlyPasses } }, own)
         earlyScore = (await measure(head, folds[0].validation, judging, own)).mean
         if (!isPromising(earlyScore)) return { status: 'dropped', score: null, earlyScore }

@@ -7,7 +7,10 @@ import type { Objective } from './trial.js'
 export interface Axis {
   readonly name: string
   readonly isRelative: boolean
-  readonly start: number
+  /** Whether it counts passes over the data. */
+  readonly isEffort: boolean
+  /** The position to prefer, other things being equal: the default, or the fewest passes. */
+  readonly home: number
   valueAt(position: number): number
 }
 
@@ -33,10 +36,10 @@ export class SearchSpace {
   readonly #fixed: OptionValues
   readonly #facts: DataFacts
 
-  constructor(algorithm: AlgorithmName, fixed: OptionValues, { facts, valuesVary, fixedOptions = [] }: Objective) {
-    const { options, idleOptions } = algorithmNamed(algorithm)
+  constructor(algorithm: AlgorithmName, fixed: OptionValues, { facts, valuesVary }: Objective) {
+    const { options, idleOptions, effort } = algorithmNamed(algorithm)
     const defaults = resolveSettings(algorithm, fixed)
-    const idle = [...(idleOptions?.(defaults, valuesVary) ?? []), ...fixedOptions]
+    const idle = idleOptions?.(defaults, valuesVary) ?? []
     const start: Record<string, OptionValue> = {}
     for (const [name, spec] of Object.entries(options)) {
       if (
@@ -67,7 +70,8 @@ export class SearchSpace {
         return spec.type === 'integer' ? Math.round(value) : Number(value.toPrecision(3))
       }
       start[name] = (toLine(usual) - toLine(min)) / (toLine(max) - toLine(min))
-      this.axes.push({ name, isRelative, start: start[name], valueAt })
+      const isEffort = name === effort
+      this.axes.push({ name, isRelative, isEffort, home: isEffort ? 0 : start[name], valueAt })
     }
     this.start = start
     this.#algorithm = algorithm

@@ -51,8 +51,6 @@ export interface Objective {
   readonly fingerprint: string
   readonly facts: DataFacts
   readonly valuesVary: boolean
-  /** Options that this engine cannot vary. */
-  readonly fixedOptions?: readonly string[]
   /** With `isPromising`, a trial is scored early too, and dropped if that says no. */
   attempt(
     settings: OptionValues,

@@ -21,6 +21,7 @@ export const alsOptions = {
     min: 1,
     max: 10_000,
     default: 15,
+    search: { min: 4, max: 32, scale: 'log' },
     help: 'times that all items, then all users, are solved',
   },
   reg: {
