@@ -31,7 +31,7 @@ const WORK = {
   Gram: ({ inputs }) => [(inputs[0].length / 208) * RANK * (RANK + 1)],
   Rotate: ({ outputs }) => [(outputs[0].length / 208) * 2 * RANK ** 2],
   // Four dot products and three updates for each entry.
-  ConjugateGradientHalf: ({ inputs }) => [inputs[1].length * 7 * 2 * RANK, inputs[1].length * 448],
+  ConjugateGradientShort: ({ inputs }) => [inputs[1].length * 7 * 2 * RANK, inputs[1].length * 448],
   Exact: ({ scalars: [rank], inputs: [offsets] }) => [
     offsets.slice(1).reduce((sum, end, row) => {
       const [n, m] = [end - offsets[row], rank].sort((a, b) => a - b)

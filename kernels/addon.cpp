@@ -13,8 +13,8 @@
 
 #include "job.h"
 
-extern "C" PlanFunction plan_baseline, plan_avx2, plan_avx512;
-extern "C" WorkFunction work_baseline, work_avx2, work_avx512;
+extern "C" PlanFunction plan_baseline, plan_avx2, plan_avx512, plan_vnni;
+extern "C" WorkFunction work_baseline, work_avx2, work_avx512, work_vnni;
 
 namespace {
 
@@ -34,6 +34,9 @@ const std::vector<Path>& supportedPaths() {
       if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
         found.push_back({"avx512", plan_avx512, work_avx512});
+#ifndef WITHOUT_VNNI
+        if (__builtin_cpu_supports("avx512vnni")) found.back() = {"avx512", plan_vnni, work_vnni};
+#endif
       }
       found.push_back({"avx2", plan_avx2, work_avx2});
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "half.h"
+#include "entry-pass.h"
 #include "row-problem.h"
 
 namespace {
@@ -12,14 +12,13 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   using Problem = RowProblemOver<Stored>;
   using Problem::entries;
   using Problem::y;
-  enum class Pass { RESIDUAL, PRODUCT, CURVATURE };
-  static constexpr size_t AHEAD = 16, BURST = 128, PACK_FROM = 400, PACKED_BYTES = 128 << 20;
-  static constexpr size_t STREAM_FROM_BYTES = 2 << 20;
-  size_t steps, packable;
+  // A row of more bytes than this leaves the second-level cache between its passes.
+  static constexpr size_t BURST = 128, CACHED_BYTES = 900 << 10;
+  size_t steps;
   const float* gramDiagonal;
   Dense<float> x;
+  EntryPass<Stored> entryPass;
   const Stored** vectors;
-  Stored* packed;
   float *weights, *targets, *diagonal, *inverse, *residual, *direction, *product;
   // Entries before `fetched` have been prefetched.
   size_t fetched, taskEnd;
@@ -29,11 +28,10 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     x = in.outputMatrix(this->rank);
     gramDiagonal = in.input<float>(x.stride);
     in.require(x.rows == entries.rows);
-    packable = least(entries.longestRow, PACKED_BYTES / (y.stride * sizeof(Stored)));
-    packed = scratch.take<Stored>(packable * y.stride);
+    entryPass.prepare(x.stride, scratch);
     vectors = scratch.take<const Stored*>(entries.longestRow + 4);
-    weights = scratch.take<float>(entries.longestRow + 4);
-    targets = scratch.take<float>(entries.longestRow + 4);
+    weights = scratch.take<float>(entries.longestRow + LANES);
+    targets = scratch.take<float>(entries.longestRow + LANES);
     diagonal = scratch.take<float>(x.stride);
     inverse = scratch.take<float>(x.stride);
     residual = scratch.take<float>(x.stride);
@@ -60,105 +58,67 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     for (size_t end = least(entry, taskEnd); fetched < end; fetched++) prefetch(y[entries.indexes[fetched]], y.stride);
   }
 
-  template <int Which>
-  struct Part {
-    static constexpr int WHICH = Which;
-  };
-
-  // Calls body(d, part) for each vector of a row, where d is the start of the pair that it belongs to.
-  template <class Body>
-  INLINE void sweep(Body body) const {
-    const size_t size = x.stride;
-    size_t d = 0;
-    for (; d + 2 * LANES <= size; d += 2 * LANES) body(d, Part<0>{}), body(d, Part<1>{});
-    if (LANES == PADDING && d < size) body(d, Part<0>{});
+  // Lists the vectors and weights of a row's entries `at` to `end`. Returns the sum of the weights.
+  INLINE float gather(size_t first, size_t at, size_t end) {
+    if (fetched < first + end) fetchUpTo(first + at + BURST);
+    float total = 0;
+    for (; at < end; at++) {
+      vectors[at] = y[entries.indexes[first + at]];
+      float value = entries.values[first + at], weight = this->weight(value), scale = scaleOf(vectors[at]);
+      total += weight;
+      weights[at] = weight * scale * scale;
+      targets[at] = this->target(value) * scale;
+    }
+    return total;
   }
 
-  // RESIDUAL: out += Σ (c − w·(y·p))·y.  PRODUCT: out += Σ w·(y·p)·y.  CURVATURE: returns Σ w·(y·p)².
-  // Several entries at once share the loads of p and out, and hide the latency of the horizontal sums.
-  template <Pass Kind, int Count>
-  INLINE float visit(size_t at, const float* p, float* __restrict out) {
-    const Stored* group[Count];
-    UNROLL for (int i = 0; i < Count; i++) group[i] = vectors[at + i];
-    Floats totals[Count] = {};
-    sweep([&](size_t d, auto part) __attribute__((always_inline)) {
-      constexpr int WHICH = decltype(part)::WHICH;
-      Floats shared = load(p + d + WHICH * LANES);
-      UNROLL for (int i = 0; i < Count; i++) totals[i] += widen<WHICH>(group[i] + d) * shared;
-    });
-    float scales[Count];
-    Quad curvature = {};
-    UNROLL for (int i = 0; i < Count; i += 4) {
-      Quad dots = sumEach(totals + i), weighted = loadAs<Quad>(weights + at + i) * dots;
-      curvature += weighted * dots;
-      store(scales + i, Kind == Pass::RESIDUAL ? loadAs<Quad>(targets + at + i) - weighted : weighted);
+  INLINE Entries<Stored> blockAt(size_t at, size_t count) const {
+    return {vectors + at, weights + at, targets + at, roundUp(least(entryPass.block, count - at), 4)};
+  }
+
+  // Adds the entries' part of the residual, gathering them on the way. Returns the sum of their weights.
+  float firstPass(size_t row) {
+    const size_t first = entries.offsets[row], count = entries.length(row);
+    for (size_t at = count; at % 4 != 0; at++) vectors[at] = y[entries.indexes[first]];
+    store(weights + count, Floats{});
+    store(targets + count, Floats{});
+    entryPass.begin(x[row]);
+    float totalWeight = 0;
+    for (size_t at = 0; at < count; at += entryPass.block) {
+      totalWeight += gather(first, at, least(at + entryPass.block, count));
+      entryPass.template over<Pass::RESIDUAL>(blockAt(at, count), residual);
     }
-    if (Kind == Pass::CURVATURE) return (curvature[0] + curvature[2]) + (curvature[1] + curvature[3]);
-    sweep([&](size_t d, auto part) __attribute__((always_inline)) {
-      constexpr int WHICH = decltype(part)::WHICH;
-      Floats total = load(out + d + WHICH * LANES);
-      UNROLL for (int i = 0; i < Count; i++) total += scales[i] * widen<WHICH>(group[i] + d);
-      store(out + d + WHICH * LANES, total);
-    });
-    return 0;
+    return totalWeight;
   }
 
   template <Pass Kind>
-  float pass(size_t count, const float* p, float* out) {
-    size_t at = 0;
+  float laterPass(size_t count) {
+    const size_t block = entryPass.block;
+    const bool isCached = count * y.stride * sizeof(Stored) <= CACHED_BYTES;
+    entryPass.begin(direction);
     float curvature = 0;
-    for (; at + 8 <= count; at += 8) {
-      if (count * y.stride * sizeof(Stored) > STREAM_FROM_BYTES && at + 24 <= packable) prefetch(packed + (at + 16) * y.stride, 8 * y.stride);
-      curvature += visit<Kind, 8>(at, p, out);
+    for (size_t at = 0; at < count; at += block) {
+      for (size_t next = at + block; !isCached && next < least(at + 2 * block, count); next++) {
+        prefetch(vectors[next], y.stride);
+      }
+      curvature += entryPass.template over<Kind>(blockAt(at, count), product);
     }
-    return at < count ? curvature + visit<Kind, 4>(at, p, out) : curvature;
-  }
-
-  // A long row is scattered over more pages than the TLB holds, so it is copied together once for all its passes.
-  void pack(size_t first, size_t count) {
-    for (size_t at = 0; at < count; at++) {
-      fetchUpTo(first + at + AHEAD);
-      Stored* to = packed + at * y.stride;
-      for (size_t d = 0; d < y.stride; d += VECTOR_BYTES / sizeof(Stored)) store(to + d, loadAs<Floats>(vectors[at] + d));
-      vectors[at] = to;
-    }
-  }
-
-  // Lists the row's vectors and weights, padded with weightless ones to a multiple of four.
-  size_t gather(size_t row, float& totalWeight) {
-    size_t first = entries.offsets[row], count = entries.length(row);
-    for (size_t at = 0; at < count; at++) {
-      float value = entries.values[first + at], weight = this->weight(value);
-      vectors[at] = y[entries.indexes[first + at]];
-      totalWeight += weight;
-      weights[at] = weight;
-      targets[at] = this->target(value);
-    }
-    fetched = greatest(fetched, first);
-    if (count > PACK_FROM) pack(first, least(count, packable));
-    else if (fetched < first + count) fetchUpTo(first + greatest(count, BURST));
-    for (; count % 4 != 0; count++) {
-      vectors[count] = vectors[0];
-      weights[count] = targets[count] = 0;
-    }
-    return count;
+    return curvature;
   }
 
   void solve(size_t row) {
-    const size_t size = x.stride;
-    float *solution = x[row], totalWeight = 0;
-    size_t count = gather(row, totalWeight);
-
-    // The preconditioner is G + L plus what Σ w·y yᵀ would be for vectors picked at random.
-    float lambda = float(this->ridge(row)), share = 1 + totalWeight / float(y.rows);
+    const size_t size = x.stride, count = entries.length(row);
+    float *solution = x[row], lambda = float(this->ridge(row));
     for (size_t d = 0; d < size; d += LANES) {
-      Floats gram = load(gramDiagonal + d);
-      store(diagonal + d, gram + lambda);
-      store(inverse + d, this->implicit ? 1 / (share * gram + lambda) : Floats{} + 1);
-      store(residual + d, -(gram + lambda) * load(solution + d));
+      store(diagonal + d, load(gramDiagonal + d) + lambda);
+      store(residual + d, -load(diagonal + d) * load(solution + d));
       store(direction + d, Floats{});
     }
-    pass<Pass::RESIDUAL>(count, solution, residual);
+    // The preconditioner is G + L plus what Σ w·y yᵀ would be for vectors picked at random.
+    float share = 1 + firstPass(row) / float(y.rows);
+    for (size_t d = 0; d < size; d += LANES) {
+      store(inverse + d, this->implicit ? 1 / (share * load(gramDiagonal + d) + lambda) : Floats{} + 1);
+    }
 
     float previous = 0, initial = 0;
     for (size_t step = 0; step < steps; step++) {
@@ -176,8 +136,7 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
       }
       // The last step needs only pᵀAp, not Ap.
       bool isLast = step + 1 == steps;
-      float curvature = isLast ? pass<Pass::CURVATURE>(count, direction, product)
-                               : pass<Pass::PRODUCT>(count, direction, product);
+      float curvature = isLast ? laterPass<Pass::CURVATURE>(count) : laterPass<Pass::PRODUCT>(count);
       curvature += dot(direction, product, size);
       float length = progress / curvature;
       if (!(length > 0 && length < INFINITE)) return;
@@ -188,6 +147,6 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
 };
 
 using ConjugateGradient = ConjugateGradientOver<float>;
-using ConjugateGradientHalf = ConjugateGradientOver<Half>;
+using ConjugateGradientShort = ConjugateGradientOver<int16_t>;
 
 }  // namespace

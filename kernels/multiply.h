@@ -1,7 +1,7 @@
 // The register tile behind every dense product.
 #pragma once
 
-#include "simd.h"
+#include "shorts.h"
 
 namespace {
 
@@ -17,6 +17,12 @@ constexpr size_t TILE_VECTORS = 3;
 
 enum class Write { SET, ADD, SUBTRACT };
 
+template <class V, class T>
+INLINE V multiplyAdd(V total, T left, V right) {
+  return total + left * right;
+}
+INLINE Pairs multiplyAdd(Pairs total, Pair left, Pairs right) { return multiplyAdd(total, Pairs{} + left, right); }
+
 // totals[r][v] = Σ over d of a(r, d) · b[d][v]
 template <size_t Vectors, class T, class Element>
 INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
@@ -26,7 +32,7 @@ INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
   UNROLL for (size_t v = 0; v < Vectors; v++) right[v] = load(b + v * LANES_OF<T>);
     UNROLL for (size_t r = 0; r < TILE_ROWS; r++) {
       T left = a(r, d);
-      UNROLL for (size_t v = 0; v < Vectors; v++) totals[r][v] += left * right[v];
+      UNROLL for (size_t v = 0; v < Vectors; v++) totals[r][v] = multiplyAdd(totals[r][v], left, right[v]);
     }
   }
 }

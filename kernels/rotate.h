@@ -1,18 +1,16 @@
 #pragma once
 
 #include "arguments.h"
-#include "half.h"
 #include "multiply.h"
 
 namespace {
 
-// X ← X·Q, in place. If asked, it also leaves a 16-bit copy of the result.
+// X ← X·Q, in place.
 struct Rotate {
   static constexpr size_t ROWS_PER_TASK = 2048, CHUNK = 64;
   size_t rank, tasks, pitch;
   const double* q;
   Dense<float> x;
-  Dense<Half> halves;
   float *panels, *before, *after;
   bool isPacked = false;
 
@@ -20,8 +18,6 @@ struct Rotate {
     rank = in.rank();
     q = in.input<double>(rank * rank);
     x = in.outputMatrix(rank);
-    halves = in.outputMatrix<Half>(rank);
-    in.require(halves.rows == 0 || halves.rows == x.rows);
     tasks = divideUp(x.rows, ROWS_PER_TASK);
     pitch = pitchFor(x.stride);
     panels = scratch.take<float>(rank * x.stride);
@@ -59,7 +55,6 @@ struct Rotate {
         }
       }
       for (size_t at = 0; at < count; at++) copy(x[row + at], after + at * pitch, x.stride);
-      for (size_t at = 0; halves.rows > 0 && at < count; at++) narrow(halves[row + at], after + at * pitch, x.stride);
     }
     return true;
   }

@@ -21,9 +21,9 @@ namespace {
 constexpr size_t PADDING = 16;
 constexpr float INFINITE = __builtin_inff();
 
-template <class T>
+template <class T, size_t Bytes = VECTOR_BYTES>
 struct VectorOf {
-  typedef T Type __attribute__((vector_size(VECTOR_BYTES)));
+  typedef T Type __attribute__((vector_size(Bytes)));
 };
 template <class T>
 using Vector = typename VectorOf<T>::Type;
@@ -113,10 +113,10 @@ INLINE Quad foldToQuad(Floats value) {
 #endif
 }
 
-INLINE float sum(Floats value) {
-  Quad quad = foldToQuad(value);
-  return (quad[0] + quad[2]) + (quad[1] + quad[3]);
-}
+INLINE float sum(Quad value) { return (value[0] + value[2]) + (value[1] + value[3]); }
+#if VECTOR_BYTES > 16
+INLINE float sum(Floats value) { return sum(foldToQuad(value)); }
+#endif
 
 INLINE double sum(Vector<double> value) {
   double total = 0;
@@ -124,22 +124,35 @@ INLINE double sum(Vector<double> value) {
   return total;
 }
 
-// Lanes i and i + 2 of each 128 bits of a, then the same of b: one instruction on every target.
-#define PAIRS_AT(i) i, i + 2, LANES + i, LANES + i + 2
-#if VECTOR_BYTES == 64
-#define PAIRS(i) PAIRS_AT(i), PAIRS_AT(i + 4), PAIRS_AT(i + 8), PAIRS_AT(i + 12)
-#elif VECTOR_BYTES == 32
-#define PAIRS(i) PAIRS_AT(i), PAIRS_AT(i + 4)
-#else
-#define PAIRS(i) PAIRS_AT(i)
-#endif
-
-INLINE Floats addPairs(Floats a, Floats b) {
+// Lane i of the result is lane Order::source(i) of a followed by b.
+template <class Order, int... Lanes, class V>
+INLINE V shuffle(V a, V b) {
+  if constexpr (sizeof...(Lanes) < sizeof(V) / sizeof(a[0])) return shuffle<Order, Lanes..., sizeof...(Lanes)>(a, b);
 #ifdef __clang__
-  return __builtin_shufflevector(a, b, PAIRS(0)) + __builtin_shufflevector(a, b, PAIRS(1));
+  else return __builtin_shufflevector(a, b, Order::source(Lanes)...);
 #else
-  return __builtin_shuffle(a, b, Vector<int32_t>{PAIRS(0)}) + __builtin_shuffle(a, b, Vector<int32_t>{PAIRS(1)});
+  else return __builtin_shuffle(a, b, decltype(a < b){Order::source(Lanes)...});
 #endif
+}
+
+// Keeps the compiler from loading a vector anew for each use.
+template <class V>
+INLINE V inRegister(V value) {
+#ifdef __x86_64__
+  __asm__("" : "+v"(value));
+#endif
+  return value;
+}
+
+// Lanes First and First + 2 of each 128 bits of a, then the same of b: one instruction on every target.
+template <int First>
+struct EverySecond {
+  static constexpr int source(int lane) { return lane / 4 * 4 + First + lane % 2 * 2 + lane % 4 / 2 * LANES; }
+};
+
+template <class V>
+INLINE V addPairs(V a, V b) {
+  return V(shuffle<EverySecond<0>>(Floats(a), Floats(b))) + V(shuffle<EverySecond<1>>(Floats(a), Floats(b)));
 }
 
 // The sums of four vectors, for little more than the price of one.

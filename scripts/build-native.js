@@ -19,10 +19,8 @@ const output = options.out ?? join(root, 'build', `undertone-${process.platform}
 const [compiler, ...compilerArguments] = (process.env.CXX || 'c++').trim().split(/\s+/)
 const flags = [...commonFlags, '-fPIC', '-Wall', ...(process.env.CXXFLAGS?.split(/\s+/).filter(Boolean) ?? [])]
 const avx2 = ['-mavx2', '-mfma']
-const paths = {
-  baseline: [],
-  ...(options.arch === 'x64' && { avx2, avx512: [...avx2, '-mavx512f', '-mavx512dq', '-mavx512vl', '-mavx512bw'] }),
-}
+const avx512 = [...avx2, '-mavx512f', '-mavx512dq', '-mavx512vl', '-mavx512bw']
+const paths = { baseline: [], ...(options.arch === 'x64' && { avx2, avx512 }) }
 const platformFlags =
   process.platform === 'darwin'
     ? { compile: ['-arch', options.arch === 'x64' ? 'x86_64' : 'arm64'], link: ['-undefined', 'dynamic_lookup'] }
@@ -45,6 +43,7 @@ async function build() {
   const units = [
     ['addon', 'addon.cpp', ['-I', headers.include_dir]],
     ...Object.entries(paths).map(([path, isa]) => [path, 'kernels.cpp', [...isa, `-DKERNEL_PATH=${path}`]]),
+    ...(paths.avx512 ? [['vnni', 'vnni.cpp', [...avx512, '-mavx512vnni']]] : []),
   ].map(([name, source, extra]) => ({ object: join(folder, `${name}.o`), source: join(kernelFolder, source), extra }))
   try {
     const results = await Promise.allSettled(

@@ -38,14 +38,18 @@ export function transposed(square: Float64Array): Float64Array {
   return result
 }
 
-/** X ← X·Q, in place. `halves` receives a 16-bit copy of the result, as kernels/half.h lays it out. */
-export function rotate(
+/** X ← X·Q, in place. */
+export function rotate(kernels: Kernels, x: DenseMatrix, q: Float64Array, run?: RunOptions): Promise<void> {
+  return kernels.run({ kernel: 'Rotate', scalars: [x.rank], inputs: [q], outputs: [x.data] }, run)
+}
+
+/** The same in 16-bit arithmetic. `shorts` receives a copy of the result, as kernels/shorts.h lays it out. */
+export function rotateInShorts(
   kernels: Kernels,
   x: DenseMatrix,
   q: Float64Array,
   run?: RunOptions,
-  halves?: Uint16Array,
+  shorts: Uint16Array = new Uint16Array(0),
 ): Promise<void> {
-  const outputs = [x.data, halves ?? new Uint16Array(0)]
-  return kernels.run({ kernel: 'Rotate', scalars: [x.rank], inputs: [q], outputs }, run)
+  return kernels.run({ kernel: 'RotateShort', scalars: [x.rank], inputs: [q], outputs: [x.data, shorts] }, run)
 }

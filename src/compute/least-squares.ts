@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../support/sparse.js'
 import { createDense, type DenseMatrix, rowNorms } from './dense.js'
-import { eigenbasis, gram, rotate, transposed } from './eigenbasis.js'
+import { eigenbasis, gram, rotate, rotateInShorts, transposed } from './eigenbasis.js'
 import { ABSENT, type KernelCall, type Kernels, type RunOptions } from './kernels.js'
 
 /** One side of ALS: for each row of `entries`, the best vector against `fixed`. kernels/row-problem.h has the equations. */
@@ -16,21 +16,21 @@ export interface RowProblem {
 }
 
 export type Solver =
-  { readonly kind: 'exact' } | { readonly kind: 'cg'; readonly steps: number; readonly halves?: Uint16Array }
+  { readonly kind: 'exact' } | { readonly kind: 'cg'; readonly steps: number; readonly shorts?: Uint16Array }
 
 /** A smaller matrix stays in the cache, where a 16-bit copy gains nothing. */
-const HALVES_FROM_BYTES = 8e6
+const SHORTS_FROM_BYTES = 8e6
 
-function halfCount({ rows, rank }: DenseMatrix): number {
+function shortCount({ rows, rank }: DenseMatrix): number {
   return rows * Math.ceil(rank / 32) * 32
 }
 
 /** Conjugate gradient for these sides. Where memory is what it would wait for, it reads them from a 16-bit copy. */
 export function conjugateGradient(kernels: Kernels, steps: number, implicit: boolean, sides: DenseMatrix[]): Solver {
   const largest = sides.reduce((a, b) => (a.rows > b.rows ? a : b))
-  const isMemoryBound = kernels.path !== 'wasm' && largest.rank > 16 && largest.data.byteLength >= HALVES_FROM_BYTES
+  const isMemoryBound = largest.rank > 16 && largest.data.byteLength >= SHORTS_FROM_BYTES
   if (!implicit || !isMemoryBound) return { kind: 'cg', steps }
-  return { kind: 'cg', steps, halves: new Uint16Array(kernels.allocate(halfCount(largest) / 2).buffer) }
+  return { kind: 'cg', steps, shorts: new Uint16Array(kernels.allocate(shortCount(largest) / 2).buffer) }
 }
 
 /**
@@ -64,13 +64,14 @@ export async function solveRows(
     return
   }
 
-  const copy = basis && solver.halves?.subarray(0, halfCount(fixed))
+  const copy = basis && solver.shorts?.subarray(0, shortCount(fixed))
   if (basis) {
     const q = transposed(basis.vectors)
-    await rotate(kernels, fixed, q, quietly, copy)
-    await rotate(kernels, solved, q, quietly)
+    const turn = copy ? rotateInShorts : rotate
+    await turn(kernels, fixed, q, quietly, copy)
+    await turn(kernels, solved, q, quietly)
   }
-  const kernel = copy ? 'ConjugateGradientHalf' : 'ConjugateGradient'
+  const kernel = copy ? 'ConjugateGradientShort' : 'ConjugateGradient'
   await kernels.run(problemCall(kernel, problem, [solver.steps], [diagonal], solved.data, copy), run)
 }
 

@@ -2,7 +2,7 @@
 // and under a sanitiser. Each takes the kernels, and throws if they are wrong.
 import assert from 'node:assert/strict'
 import { createDense, rowNorms } from '../../dist/compute/dense.js'
-import { eigenbasis, gram } from '../../dist/compute/eigenbasis.js'
+import { eigenbasis, gram, rotateInShorts, transposed } from '../../dist/compute/eigenbasis.js'
 import { objective, solveFewRows, solveRows } from '../../dist/compute/least-squares.js'
 import { listOf } from '../../dist/compute/ranked.js'
 import { regress } from '../../dist/compute/regression.js'
@@ -23,7 +23,7 @@ function assertClose(actual, expected, tolerance, what) {
   assert.ok(error < tolerance, `${what}: relative error ${error}`)
 }
 
-/** Rows that are empty, short, longer than the rank, and long enough to be packed; with negative and zero values. */
+/** Rows that are empty, short, longer than the rank, and many blocks long; with negative and zero values. */
 function rowProblem(kernels, rank, settings, lengths = [0, 1, 2, 5, 8, 13, 40, 90, 450]) {
   const random = new Random(rank)
   const vectors = randomVectors(random, 500, rank)
@@ -53,7 +53,7 @@ async function checkSolver(kernels, settings, solverFor, tolerance, ranks = RANK
 
 const exact = () => ({ kind: 'exact' })
 const converged = (rank) => ({ kind: 'cg', steps: 2 * rank + 10 })
-const inHalves = (rank) => ({ ...converged(rank), halves: new Uint16Array(500 * (rank + 32)) })
+const inShorts = (rank) => ({ ...converged(rank), shorts: new Uint16Array(500 * (rank + 32)) })
 
 function bestOf(scores, k, isOpen) {
   return [...scores.keys()]
@@ -75,7 +75,30 @@ export const kernelChecks = {
     checkSolver(kernels, { ...EXPLICIT, nonnegative: true }, exact, 1e-4, [3, 17, 35]),
   'conjugate gradient, implicit': (kernels) => checkSolver(kernels, IMPLICIT, converged, 1e-4),
   'conjugate gradient, explicit': (kernels) => checkSolver(kernels, EXPLICIT, converged, 1e-4),
-  'conjugate gradient on a 16-bit copy': (kernels) => checkSolver(kernels, IMPLICIT, inHalves, 5e-3),
+  // Rank 270 takes several tiles on every path.
+  'conjugate gradient on a 16-bit copy': (kernels) => checkSolver(kernels, IMPLICIT, inShorts, 2e-3, [...RANKS, 270]),
+
+  async 'a 16-bit rotation keeps each vector, whatever its length or direction'(kernels) {
+    for (const rank of [17, 64, 131]) {
+      const random = new Random(rank)
+      const { vectors: basis } = await eigenbasis(
+        kernels,
+        await gram(kernels, toDense(kernels, randomVectors(random, 200, rank))),
+      )
+      const columns = Array.from({ length: rank }, (_, j) => [...basis.subarray(j * rank, (j + 1) * rank)])
+      // A vector along an axis has the largest value that there can be, and one along a column the largest sum.
+      const directions = [...randomVectors(random, 5, rank), columns[0], columns[0].map((_, d) => -(d === 1))]
+      const lengths = [1e-12, 1e-3, 32_699 / 32_768, 32_701 / 32_768, 1e12]
+      const vectors = lengths.flatMap((length) => directions.map((vector) => vector.map((value) => value * length)))
+      const x = toDense(kernels, [...vectors, columns[0].map(() => 0), columns[0].map(() => 1e30)])
+      await rotateInShorts(kernels, x, transposed(basis))
+      const rotated = fromDense(x)
+      assert.ok(!rotated.pop().some(Number.isFinite), 'an overflow must show')
+      assert.ok(rotated.pop().every((value) => value === 0))
+      for (const [at, expected] of oracle.scores(vectors, columns).entries())
+        assertClose(rotated[at], expected, 4e-4, `vector ${at} at rank ${rank}`)
+    }
+  },
 
   async 'three steps of conjugate gradient come close, and never overshoot'(kernels) {
     const { problem, rows, vectors, solved } = rowProblem(kernels, 50, IMPLICIT)
@@ -300,7 +323,7 @@ export const kernelChecks = {
         IMPLICIT,
         Array.from({ length: 3000 }, (_, at) => 20 + (at % 50)),
       )
-      for (const solver of [{ kind: 'cg', steps: 3 }, exact()])
+      for (const solver of [{ kind: 'cg', steps: 3 }, { ...inShorts(20), steps: 3 }, exact()])
         await solveRows(kernels, problem, solved, solver, { threads })
       const warp = { liked: problem.entries, users: solved, items: problem.fixed, itemBiases: new Float32Array(500) }
       await trainWarp(kernels, warp, { epochs: 1, learningRate: 0.05, reg: 0.01, negatives: 10, seed: 0 }, { threads })
@@ -313,7 +336,7 @@ export const kernelChecks = {
     const random = new Random(8)
     let refused = 0
     const calls = await recordCalls(kernels)
-    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 16)
+    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 17)
     for (const call of calls) {
       for (let attempt = 0; attempt < 60; attempt++) {
         try {
@@ -348,7 +371,7 @@ async function recordCalls(kernels) {
     runSync: record,
   }
   const { problem, solved } = rowProblem(recorder, 5, IMPLICIT, [0, 2, 9])
-  for (const solver of [{ kind: 'cg', steps: 2 }, inHalves(5), exact()])
+  for (const solver of [{ kind: 'cg', steps: 2 }, inShorts(5), exact()])
     await solveRows(recorder, problem, solved, solver)
   await solveRows(recorder, { ...problem, nonnegative: true }, solved, exact())
   await objective(recorder, problem, { ...problem, entries: await transpose(problem.entries), fixed: solved })

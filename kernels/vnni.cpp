@@ -1,0 +1,23 @@
+// The AVX-512 path on processors that multiply and add 16-bit pairs in one instruction. No result changes by a bit.
+#include "conjugate-gradient.h"
+#include "rotate-short.h"
+#include "table.h"
+
+namespace {
+
+constexpr Entry TABLE[] = {KERNEL(ConjugateGradientShort), KERNEL(RotateShort)};
+
+}  // namespace
+
+extern "C" PlanFunction plan_avx512;
+extern "C" WorkFunction work_avx512;
+
+extern "C" double plan_vnni(const Job* job) {
+  const Entry* entry = find(TABLE, job);
+  return (entry ? entry->plan : plan_avx512)(job);
+}
+
+extern "C" void work_vnni(const Job* job, void* scratch) {
+  const Entry* entry = find(TABLE, job);
+  (entry ? entry->work : work_avx512)(job, scratch);
+}
