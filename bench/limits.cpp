@@ -1,4 +1,5 @@
-// Measures what this machine can do at best, on two threads: fused multiply-adds, and fetching rows at random.
+// Measures what this machine can do at best, on two threads: multiply-adds of floats and of 16-bit integers, and
+// fetching rows at random.
 #include <sys/mman.h>
 
 #include <chrono>
@@ -7,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "../kernels/simd.h"
+#include "../kernels/multiply.h"
 
 // The best of five runs of `work` on both threads, in seconds.
 template <class Work>
@@ -23,19 +24,34 @@ double bestTime(Work work) {
   return best;
 }
 
+#ifdef __x86_64__
+#define VECTOR_REGISTER "v"
+#else
+#define VECTOR_REGISTER "w"
+#endif
+
 volatile float sink = 1;
 
-int main() {
+// Multiplications and additions a second, counting each lane of T as one of each.
+template <class T>
+double arithmeticRate() {
   constexpr size_t STEPS = 30000000, CHAINS = 12;
   double seconds = bestTime([](int) {
-    Floats chains[CHAINS], factor = Floats{} + sink * 0.5f;
-    for (size_t chain = 0; chain < CHAINS; chain++) chains[chain] = Floats{} + float(chain);
+    Vector<T> chains[CHAINS], factor = Vector<T>{} + T(sink);
+    for (size_t chain = 0; chain < CHAINS; chain++) chains[chain] = Vector<T>{} + T(chain);
     for (size_t step = 0; step < STEPS; step++) {
-  UNROLL for (Floats& chain : chains) chain = chain * factor + factor;
+  UNROLL for (Vector<T>& chain : chains) {
+        __asm__ volatile("" : "+" VECTOR_REGISTER(factor));  // or the product would be taken once
+        chain = multiplyAdd(chain, factor, factor);
+      }
     }
-    for (Floats chain : chains) sink = sum(chain) > 0;
+    for (Vector<T> chain : chains) sink = chain[0] > 0;
   });
-  std::printf("{\"flopsPerSecond\": %g, ", 2 * 2.0 * LANES * CHAINS * STEPS / seconds);
+  return 2 * 2.0 * LANES * CHAINS * STEPS / seconds;
+}
+
+int main() {
+  std::printf("{\"floats\": %g, \"shorts\": %g, ", arithmeticRate<float>(), 2 * arithmeticRate<Pair>());
 
   // A million rows of 448 bytes: the 16-bit copy at rank 200.
   constexpr size_t ROWS = 1000000, STRIDE = 112, FETCHES = 2000000, AHEAD = 32;
@@ -45,7 +61,7 @@ int main() {
   std::vector<uint32_t> order(2 * FETCHES + AHEAD);
   std::mt19937 random(1);
   for (uint32_t& row : order) row = uint32_t(random() % ROWS);
-  seconds = bestTime([&](int thread) {
+  double seconds = bestTime([&](int thread) {
     Floats total = {};
     for (size_t at = thread * FETCHES; at < (thread + 1) * FETCHES; at++) {
       prefetch(rows + order[at + AHEAD] * STRIDE, STRIDE);

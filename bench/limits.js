@@ -1,5 +1,6 @@
 // Prints how far each kernel is from this machine's measured limits, on the full-size generated set at rank 200.
 import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createDense, fillRandom, rowNorms } from '../dist/compute/dense.js'
 import { loadKernels } from '../dist/compute/load.js'
@@ -12,7 +13,8 @@ import { benchFolder, generated, loadArrays, withArrays } from './datasets.js'
 
 const RANK = 200
 const kernels = loadKernels()
-const isa = { avx512: ['-mavx512f', '-mfma'], avx2: ['-mavx2', '-mfma'] }[kernels.path] ?? []
+const vnni = readFileSync('/proc/cpuinfo', 'utf8').includes('avx512_vnni') ? ['-mavx512vnni'] : []
+const isa = { avx512: ['-mavx512f', '-mavx512bw', '-mfma', ...vnni], avx2: ['-mavx2', '-mfma'] }[kernels.path] ?? []
 const probe = join(scratch('limits'), 'limits')
 execFileSync('c++', [
   '-std=c++17',
@@ -28,8 +30,8 @@ const limits = JSON.parse(execFileSync(probe, { encoding: 'utf8' }))
 
 /** The arithmetic that a call cannot avoid, and the bytes that it fetches at random. */
 const WORK = {
-  Gram: ({ inputs }) => [(inputs[0].length / 208) * RANK * (RANK + 1)],
-  Rotate: ({ outputs }) => [(outputs[0].length / 208) * 2 * RANK ** 2],
+  GramShort: ({ inputs }) => [(inputs[0].length / 208) * RANK * (RANK + 1)],
+  RotateShort: ({ outputs }) => [(outputs[0].length / 208) * 2 * RANK ** 2],
   // Four dot products and three updates for each entry.
   ConjugateGradientShort: ({ inputs }) => [inputs[1].length * 7 * 2 * RANK, inputs[1].length * 448],
   Exact: ({ scalars: [rank], inputs: [offsets] }) => [
@@ -62,13 +64,15 @@ await new VectorSearch(kernels, { vectors, norms: await rowNorms(kernels, vector
   .ranking(queries)
   .inBackground({ k: 500, excluded: emptyMatrix(queries.rows, vectors.rows) })
 
-const against = (rate, limit) => (rate > 0 ? `${(rate / 1e9).toFixed(0)} (${((100 * rate) / limit).toFixed(0)}%)` : '')
-console.log('| Kernel | GFLOP/s | GB/s fetched at random |\n|---|---|---|')
+const giga = (rate) => (rate / 1e9).toFixed(0)
+const against = (rate, limit) => (rate > 0 ? `${giga(rate)} (${((100 * rate) / limit).toFixed(0)}%)` : '')
+console.log('| Kernel | Billion operations a second | GB/s fetched at random |\n|---|---|---|')
 console.log(
-  `| The machine's limit | ${(limits.flopsPerSecond / 1e9).toFixed(0)} | ${(limits.gatheredBytesPerSecond / 1e9).toFixed(0)} |`,
+  `| The machine's limit | ${giga(limits.floats)} in floats, ${giga(limits.shorts)} in 16 bits | ${giga(limits.gatheredBytesPerSecond)} |`,
 )
-for (const [name, [seconds, flops, bytes]] of Object.entries(totals)) {
+for (const [name, [seconds, operations, bytes]] of Object.entries(totals)) {
+  const limit = name.endsWith('Short') ? limits.shorts : limits.floats
   console.log(
-    `| ${name} | ${against(flops / seconds, limits.flopsPerSecond)} | ${against(bytes / seconds, limits.gatheredBytesPerSecond)} |`,
+    `| ${name} | ${against(operations / seconds, limit)} | ${against(bytes / seconds, limits.gatheredBytesPerSecond)} |`,
   )
 }

@@ -24,6 +24,7 @@ constexpr Entry TABLE[] = {
     KERNEL(EntryLoss),
     KERNEL(Exact),
     KERNEL(Gram),
+    KERNEL(GramShort),
     KERNEL(Norms),
     KERNEL(RandomRows),
     KERNEL(Regression),

@@ -1,11 +1,12 @@
 // The AVX-512 path on processors that multiply and add 16-bit pairs in one instruction. No result changes by a bit.
 #include "conjugate-gradient.h"
+#include "gram.h"
 #include "rotate-short.h"
 #include "table.h"
 
 namespace {
 
-constexpr Entry TABLE[] = {KERNEL(ConjugateGradientShort), KERNEL(RotateShort)};
+constexpr Entry TABLE[] = {KERNEL(ConjugateGradientShort), KERNEL(GramShort), KERNEL(RotateShort)};
 
 }  // namespace
 

@@ -4,12 +4,21 @@ import type { Kernels, RunOptions } from './kernels.js'
 // Square matrices here are `rank` × `rank`, row by row, in float64.
 
 /** YᵀY. The blocks depend on the shape alone and are added in order, so the thread count cannot change a bit. */
-export async function gram(kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promise<Float64Array> {
+export function gram(kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promise<Float64Array> {
+  return gramBy('Gram', kernels, y, run)
+}
+
+/** The same in 16-bit arithmetic. */
+export function gramInShorts(kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promise<Float64Array> {
+  return gramBy('GramShort', kernels, y, run)
+}
+
+async function gramBy(kernel: string, kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promise<Float64Array> {
   const { rank } = y
   const size = rank * rank
   const blocks = 2 * Math.max(1, Math.min(32, Math.floor(y.rows / 8192), Math.floor(2 ** 22 / size)))
   const partials = new Float64Array(blocks * size)
-  await kernels.run({ kernel: 'Gram', scalars: [rank, blocks], inputs: [y.data], outputs: [partials] }, run)
+  await kernels.run({ kernel, scalars: [rank, blocks], inputs: [y.data], outputs: [partials] }, run)
   const total = partials.slice(0, size)
   for (let block = 1; block < blocks; block++)
     for (let at = 0; at < size; at++) total[at] += partials[block * size + at]

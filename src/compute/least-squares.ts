@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../support/sparse.js'
 import { createDense, type DenseMatrix, rowNorms } from './dense.js'
-import { eigenbasis, gram, rotate, rotateInShorts, transposed } from './eigenbasis.js'
+import { eigenbasis, gram, gramInShorts, rotate, rotateInShorts, transposed } from './eigenbasis.js'
 import { ABSENT, type KernelCall, type Kernels, type RunOptions } from './kernels.js'
 
 /** One side of ALS: for each row of `entries`, the best vector against `fixed`. kernels/row-problem.h has the equations. */
@@ -46,7 +46,8 @@ export async function solveRows(
 ): Promise<void> {
   const { fixed } = problem
   const quietly = { signal: run.signal, threads: run.threads }
-  const fixedGram = problem.implicit ? await gram(kernels, fixed, quietly) : undefined
+  const shorts = problem.implicit && solver.kind === 'cg' ? solver.shorts?.subarray(0, shortCount(fixed)) : undefined
+  const fixedGram = problem.implicit ? await (shorts ? gramInShorts : gram)(kernels, fixed, quietly) : undefined
   // A rotation does not preserve signs.
   if (problem.nonnegative) return kernels.run(exactCall(problem, solved, { gram: fixedGram }), run)
 
@@ -64,15 +65,14 @@ export async function solveRows(
     return
   }
 
-  const copy = basis && solver.shorts?.subarray(0, shortCount(fixed))
   if (basis) {
     const q = transposed(basis.vectors)
-    const turn = copy ? rotateInShorts : rotate
-    await turn(kernels, fixed, q, quietly, copy)
+    const turn = shorts ? rotateInShorts : rotate
+    await turn(kernels, fixed, q, quietly, shorts)
     await turn(kernels, solved, q, quietly)
   }
-  const kernel = copy ? 'ConjugateGradientShort' : 'ConjugateGradient'
-  await kernels.run(problemCall(kernel, problem, [solver.steps], [diagonal], solved.data, copy), run)
+  const kernel = shorts ? 'ConjugateGradientShort' : 'ConjugateGradient'
+  await kernels.run(problemCall(kernel, problem, [solver.steps], [diagonal], solved.data, shorts), run)
 }
 
 /**

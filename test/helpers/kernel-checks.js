@@ -2,7 +2,7 @@
 // and under a sanitiser. Each takes the kernels, and throws if they are wrong.
 import assert from 'node:assert/strict'
 import { createDense, rowNorms } from '../../dist/compute/dense.js'
-import { eigenbasis, gram, rotateInShorts, transposed } from '../../dist/compute/eigenbasis.js'
+import { eigenbasis, gram, gramInShorts, rotateInShorts, transposed } from '../../dist/compute/eigenbasis.js'
 import { objective, solveFewRows, solveRows } from '../../dist/compute/least-squares.js'
 import { listOf } from '../../dist/compute/ranked.js'
 import { regress } from '../../dist/compute/regression.js'
@@ -161,6 +161,7 @@ export const kernelChecks = {
       const vectors = randomVectors(new Random(rank), count, rank)
       const square = await gram(kernels, toDense(kernels, vectors))
       assertClose([...square], oracle.gram(vectors), 1e-5, 'Gram matrix')
+      assertClose([...(await gramInShorts(kernels, toDense(kernels, vectors)))], [...square], 1e-4, 'in 16 bits')
       const { values, vectors: basis } = await eigenbasis(kernels, square)
       const rebuilt = square.map((_, at) =>
         values.reduce(
@@ -336,7 +337,7 @@ export const kernelChecks = {
     const random = new Random(8)
     let refused = 0
     const calls = await recordCalls(kernels)
-    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 17)
+    assert.equal(new Set(calls.map(({ kernel }) => kernel)).size, 18)
     for (const call of calls) {
       for (let attempt = 0; attempt < 60; attempt++) {
         try {
