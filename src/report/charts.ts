@@ -20,6 +20,7 @@ export interface Axis {
   readonly title: string
   readonly isLog?: boolean
   readonly fromZero?: boolean
+  readonly isWhole?: boolean
   /** Then a value is a position in this list. */
   readonly categories?: readonly string[]
   readonly ticks?: readonly number[]
@@ -34,10 +35,10 @@ interface Scale {
   place(value: number): number
 }
 
-function evenTicks(low: number, high: number): number[] {
-  const rough = (high - low) / 5
+function evenTicks(low: number, high: number, isWhole = false): number[] {
+  const rough = Math.max(isWhole ? 1 : 0, (high - low) / 5)
   const power = 10 ** Math.floor(Math.log10(rough))
-  const step = power * ([1, 2, 2.5, 5].find((multiple) => multiple * power >= rough) ?? 10)
+  const step = power * ((isWhole ? [1, 2, 5] : [1, 2, 2.5, 5]).find((multiple) => multiple * power >= rough) ?? 10)
   const first = Math.floor(low / step + 1e-9)
   return Array.from({ length: Math.ceil(high / step - 1e-9) - first + 1 }, (_, at) =>
     Number(((first + at) * step).toPrecision(10)),
@@ -71,7 +72,7 @@ function scaleOf(axis: Axis, values: readonly number[], from: number, to: number
     [low, high] = isLog
       ? [low / 2, low * 2]
       : [low - (axis.fromZero ? 0 : Math.abs(low) / 10), low + (Math.abs(low) / 10 || 1)]
-  const ticks = axis.ticks ?? (isLog ? logTicks(low, high) : evenTicks(low, high))
+  const ticks = axis.ticks ?? (isLog ? logTicks(low, high) : evenTicks(low, high, axis.isWhole))
   const bend = isLog ? Math.log : Number
   const [start, end] = [bend(Math.min(low, ticks[0])), bend(Math.max(high, ticks[ticks.length - 1]))]
   // 0.120 beside 0.125, not 0.12.

@@ -11,8 +11,8 @@ export function lossSection({ losses }: ModelInfo): Section | false {
   const marks = losses.map((y, at) => ({ x: at + 1, y, tip: `Iteration ${at + 1}: ${y.toPrecision(5)}` }))
   const [before, last] = losses.slice(-2)
   const change = (before - last) / before
-  const body = html`<p>The loss of the saved model as it was trained. The last iteration took ${percent(Math.max(0, change))} off it${change < 0.005 ? ', so more would change little' : ', so more may help'}.</p>
-${charts([chart('Loss per iteration', { title: 'Iteration', fromZero: true }, { title: 'Loss per interaction' }, [{ style: 'line and dots', marks }])])}`
+  const body = html`<p>The loss of the saved model as it was trained. The last iteration took ${percent(Math.max(0, change))} off it${change < 0.005 ? ', so more would change little' : '. More would lower it further, but a lower loss does not always make better recommendations'}.</p>
+${charts([chart('Loss per iteration', { title: 'Iteration', fromZero: true, isWhole: true }, { title: 'Loss per interaction' }, [{ style: 'line and dots', marks }])])}`
   return losses.length > 1 && { id: 'loss', title: 'Training', body }
 }
 
