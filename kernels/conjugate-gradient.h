@@ -12,8 +12,9 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   using Problem = RowProblemOver<Stored>;
   using Problem::entries;
   using Problem::y;
+  static constexpr size_t BURST = 128;
   // A row of more bytes than this leaves the second-level cache between its passes.
-  static constexpr size_t BURST = 128, CACHED_BYTES = 900 << 10;
+  static constexpr size_t CACHED_BYTES = 900 << 10;
   size_t steps;
   const float* gramDiagonal;
   Dense<float> x;

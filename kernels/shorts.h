@@ -67,7 +67,10 @@ struct Scale {
 
  private:
   static INLINE uint32_t exponentAbove(float value) { return least(255u, (loadAs<uint32_t>(&value) >> 23) + 1); }
-  static INLINE float fromExponent(uint32_t field) { return field <<= 23, loadAs<float>(&field); }
+  static INLINE float fromExponent(uint32_t field) {
+    uint32_t bits = field << 23;
+    return loadAs<float>(&bits);
+  }
 };
 
 // from ≈ scale·to. `to` is padded with zeros to 64 bytes.

@@ -18,7 +18,7 @@ export interface RowProblem {
 export type Solver =
   { readonly kind: 'exact' } | { readonly kind: 'cg'; readonly steps: number; readonly shorts?: Uint16Array }
 
-/** A smaller matrix stays in the cache, where a 16-bit copy gains nothing. */
+/** A smaller matrix stays in the cache, where 16 bits gain too little to be worth their rounding. */
 const SHORTS_FROM_BYTES = 8e6
 
 function shortCount({ rows, rank }: DenseMatrix): number {
