@@ -244,19 +244,12 @@ test('it speaks TLS, and checks the certificate', async () => {
   )
 })
 
+const startEndlessTraining = (name) =>
+  startCli(['train', plays, ...onSpark(), '--iterations', 5000, '--num-blocks', 2, '--out', path(name)])
+
 test('Ctrl-C cancels the job on the cluster', async () => {
   const training = whenTraining()
-  const { child, finished } = startCli([
-    'train',
-    plays,
-    ...onSpark(),
-    '--iterations',
-    5000,
-    '--num-blocks',
-    2,
-    '--out',
-    path('cancelled'),
-  ])
+  const { child, finished } = startEndlessTraining('cancelled')
   await training
   child.kill('SIGINT')
   expect((await finished).signal).toBe('SIGINT')
@@ -295,17 +288,7 @@ test('a job survives a broken stream and the kill of an executor, with the same 
 
 test('a server that dies mid-job leaves no partial model', async () => {
   const training = whenTraining()
-  const { finished } = startCli([
-    'train',
-    plays,
-    ...onSpark(),
-    '--iterations',
-    5000,
-    '--num-blocks',
-    2,
-    '--out',
-    path('doomed'),
-  ])
+  const { finished } = startEndlessTraining('doomed')
   await training
   process.kill(cluster.pid, 'SIGKILL')
   expect(await finished).toMatchObject({ code: 1, stderr: expect.stringContaining('Lost the connection to Spark') })
