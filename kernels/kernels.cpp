@@ -7,7 +7,6 @@
 #include "norms.h"
 #include "random.h"
 #include "regression.h"
-#include "rotate-short.h"
 #include "rotate.h"
 #include "sparse-top-k.h"
 #include "table.h"

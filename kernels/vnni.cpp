@@ -1,7 +1,7 @@
 // The AVX-512 path on processors that multiply and add 16-bit pairs in one instruction. No result changes by a bit.
 #include "conjugate-gradient.h"
 #include "gram.h"
-#include "rotate-short.h"
+#include "rotate.h"
 #include "table.h"
 
 namespace {
