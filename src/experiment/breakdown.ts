@@ -51,8 +51,9 @@ function bandsOf(sizes: readonly number[], weightOf: (member: number) => number)
   const bands: number[][][] = Array.from({ length: BANDS }, () => [])
   let passed = 0
   for (const [, group] of [...groups].sort((a, b) => a[0] - b[0])) {
-    bands[Math.floor((BANDS * (passed + weigh(group) / 2)) / total)].push(group)
-    passed += weigh(group)
+    const weight = weigh(group)
+    bands[Math.floor((BANDS * (passed + weight / 2)) / total)].push(group)
+    passed += weight
   }
   return bands.filter((band) => band.length > 0).map((band) => band.flat())
 }
