@@ -1,6 +1,7 @@
 import { findEntry, type SparsePattern } from '../matrix/sparse.js'
 import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
+import { onceForEach } from './once-for-each.js'
 
 /** Every bit of a float32 but its sign. */
 const MAGNITUDE_BITS = 0x7fffffff
@@ -57,8 +58,23 @@ export interface Filter {
   readonly k: number
   /** One row for each query. */
   readonly excluded: SparsePattern
-  /** The only candidates, if given. */
+  /**
+   * The only candidates, if given. What is derived from this array is kept while it lives, so it
+   * must never change, and asking with the same one again is cheap.
+   */
   readonly allowed?: Int32Array
+}
+
+const flagsByAllowed = new WeakMap<Int32Array, Float32Array>()
+
+/** For each of `count` candidates, 1 if it is allowed and 0 if not. Not to be changed. */
+export function flagsOf(allowed: Int32Array, count: number): Float32Array {
+  const known = flagsByAllowed.get(allowed)
+  if (known?.length === count) return known
+  const flags = new Float32Array(count)
+  for (const index of allowed) flags[index] = 1
+  flagsByAllowed.set(allowed, flags)
+  return flags
 }
 
 /** Queries that are ready to be ranked, on this thread or on others. */
@@ -117,6 +133,7 @@ export function withOffsets(ranking: Ranking, offsets: ArrayLike<number>): Ranki
 export class FixedOrder {
   readonly #scores: Float32Array
   #order: Int32Array | undefined
+  readonly #orderAmong = onceForEach((allowed: Int32Array) => orderByScore(this.#scores, allowed))
 
   constructor(scores: Float32Array) {
     this.#scores = scores
@@ -132,7 +149,7 @@ export class FixedOrder {
 
   *#rank(queries: number, { k, excluded, allowed }: Filter): Steps<RankedLists> {
     this.#order ??= orderByScore(this.#scores)
-    const order = allowed ? orderByScore(this.#scores, allowed) : this.#order
+    const order = allowed ? this.#orderAmong(allowed) : this.#order
     const lists = createLists(queries, k)
     const fill = (start: number, end: number): void => {
       for (let query = start; query < end; query++) {

@@ -2,7 +2,8 @@ import type { DenseMatrix } from '../matrix/dense.js'
 import { takeValues } from '../matrix/indexes.js'
 import type { SparseMatrix, SparsePattern } from '../matrix/sparse.js'
 import { ABSENT, type Kernels, sparseArrays } from './kernels.js'
-import { kernelRanking, orderByScore, type Ranking } from './ranked.js'
+import { onceForEach } from './once-for-each.js'
+import { flagsOf, kernelRanking, orderByScore, type Ranking } from './ranked.js'
 
 /**
  * Vectors to search among. Candidate i scores `scales[i]·(query·vectors[i]) + biases[i]`; scales
@@ -40,6 +41,7 @@ export class VectorSearch {
   readonly #candidates: Candidates
   readonly #bounds: Float32Array
   readonly #route: Route
+  readonly #routeAmong = onceForEach((allowed: Int32Array) => this.#routeThrough(allowed))
 
   /** The candidates must not change afterwards. */
   constructor(kernels: Kernels, candidates: Candidates) {
@@ -57,7 +59,7 @@ export class VectorSearch {
     const { vectors, scales = ABSENT, biases = ABSENT } = this.#candidates
     const kernel = queries.rows > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly'
     return kernelRanking(this.#kernels, queries.rows, ({ excluded, allowed }) => {
-      const { order, reach, lift } = allowed ? this.#routeThrough(allowed) : this.#route
+      const { order, reach, lift } = allowed ? this.#routeAmong(allowed) : this.#route
       const candidates = [vectors.data, order, reach, lift, scales, biases]
       const inputs = [queries.data, ...candidates, excluded.offsets, excluded.indexes]
       return { kernel, scalars: [vectors.rank], inputs }
@@ -107,7 +109,6 @@ function weightsAllowing(
   columns: number,
   scales: Float32Array | undefined,
 ): Float32Array {
-  const weights = new Float32Array(columns)
-  for (const column of allowed) weights[column] = scales?.[column] ?? 1
-  return weights
+  const flags = flagsOf(allowed, columns)
+  return scales ? scales.map((scale, column) => scale * flags[column]) : flags
 }

@@ -1,7 +1,13 @@
 import { resultOf, type Stages, stagedRanking } from '../../compute/job.js'
 import type { Kernels } from '../../compute/kernels.js'
 import type { Shortlists } from '../../compute/pair-scores.js'
-import { createLists, type Filter, type RankedLists, type Ranking } from '../../compute/ranked.js'
+import {
+  createLists,
+  type Filter,
+  flagsOf,
+  type RankedLists,
+  type Ranking,
+} from '../../compute/ranked.js'
 import { type FeatureTable, type Forest, forestScores, NO_TREES } from '../../compute/ranker.js'
 import { indexesBetween } from '../../matrix/indexes.js'
 import { rowsBetween } from '../../matrix/reshape.js'
@@ -104,13 +110,13 @@ export class BlendRanking {
     const count = subjects.users.length
     const lists = createLists(count, filter.k)
     const batchSize = Math.ceil(CANDIDATES_PER_BATCH / this.panel.mostCandidates(filter))
-    const allowed = filter.allowed && new Set(filter.allowed)
+    const allowed = filter.allowed && flagsOf(filter.allowed, subjects.histories.columns)
     for (let start = 0; start < count; start += batchSize) {
       const end = Math.min(count, start + batchSize)
       const own = subjectsAt(subjects, indexesBetween(start, end))
       const ownFilter = { ...filter, excluded: rowsBetween(filter.excluded, start, end) }
       const passes = (query: number, item: number): boolean =>
-        (allowed?.has(item) ?? true) && findEntry(ownFilter.excluded, query, item) < 0
+        allowed?.[item] !== 0 && findEntry(ownFilter.excluded, query, item) < 0
       const scored = yield* this.#candidatesFor(own, ownFilter, passes)
       const fillLists = (first: number, stop: number): void => {
         for (let query = first; query < stop; query++) {
