@@ -13,6 +13,7 @@ namespace {
 // Inputs   queries    sparse; with no values, all ones
 //          table      the same
 //          scales?    one for each column
+//          allowed?   one byte for each column: 0 leaves it out of every list
 //          excluded   pattern: for each query, the columns to leave out
 // Outputs  those of RankedLists
 struct SparseTopK {
@@ -27,6 +28,7 @@ struct SparseTopK {
   Sparse queries;
   Sparse table;
   const float* scales;
+  const uint8_t* allowed;
   Sparse excluded;
   RankedLists lists;
 
@@ -42,6 +44,7 @@ struct SparseTopK {
     queries = in.sparseOrOnes();
     table = in.sparseOrOnes();
     scales = in.optional<float>(columns);
+    allowed = in.optional<uint8_t>(columns);
     excluded = in.pattern();
     in.require(excluded.rows == queries.rows);
     lists = RankedLists(in, queries.rows);
@@ -105,6 +108,10 @@ struct SparseTopK {
     }
   }
 
+  INLINE bool passes(size_t query, uint32_t column) const {
+    return (!allowed || allowed[column]) && !excluded.contains(query, column);
+  }
+
   // score = sum · scale
   INLINE void rankAndClear(size_t query, size_t touchedCount) {
     Best best = Best::over(keys, lists.k);
@@ -112,9 +119,7 @@ struct SparseTopK {
       uint32_t column = touched[at];
       float score = sums[column] * (scales ? scales[column] : 1);
       sums[column] = 0;
-      if (score >= best.threshold && score > 0 && !excluded.contains(query, column)) {
-        best.add(score, column);
-      }
+      if (score >= best.threshold && score > 0 && passes(query, column)) best.add(score, column);
     }
     best.writeTo(lists, query);
   }

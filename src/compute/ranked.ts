@@ -1,4 +1,5 @@
 import { findEntry, type SparsePattern } from '../matrix/sparse.js'
+import { once } from '../support/once.js'
 import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
 import { onceForEach } from './once-for-each.js'
@@ -65,16 +66,37 @@ export interface Filter {
   readonly allowed?: Int32Array
 }
 
-const flagsByAllowed = new WeakMap<Int32Array, Float32Array>()
+const flagsByAllowed = new WeakMap<Int32Array, Uint8Array>()
 
 /** For each of `count` candidates, 1 if it is allowed and 0 if not. Not to be changed. */
-export function flagsOf(allowed: Int32Array, count: number): Float32Array {
+export function flagsOf(allowed: Int32Array, count: number): Uint8Array {
   const known = flagsByAllowed.get(allowed)
   if (known?.length === count) return known
-  const flags = new Float32Array(count)
-  for (const index of allowed) flags[index] = 1
+  const flags = new Uint8Array(count)
+  for (let at = 0; at < allowed.length; at++) flags[allowed[at]] = 1
   flagsByAllowed.set(allowed, flags)
   return flags
+}
+
+/** Sorting a candidate takes about as long as passing over this many. */
+const PASSES_PER_SORT = 32
+
+/** `orderByScore(scores, allowed)`, given the order of all. */
+export function orderAmong(
+  scores: Float32Array,
+  order: Int32Array,
+  allowed: Int32Array,
+): Int32Array {
+  if (allowed.length * PASSES_PER_SORT < order.length) return orderByScore(scores, allowed)
+  const flags = flagsOf(allowed, order.length)
+  // Always written, and kept only if allowed: a branch here could not be predicted.
+  const kept = new Int32Array(allowed.length + 1)
+  let count = 0
+  for (let place = 0; place < order.length; place++) {
+    kept[count] = order[place]
+    count += flags[order[place]]
+  }
+  return kept.subarray(0, count)
 }
 
 /** Queries that are ready to be ranked, on this thread or on others. */
@@ -132,8 +154,10 @@ export function withOffsets(ranking: Ranking, offsets: ArrayLike<number>): Ranki
 /** Candidates with the same scores for every query. */
 export class FixedOrder {
   readonly #scores: Float32Array
-  #order: Int32Array | undefined
-  readonly #orderAmong = onceForEach((allowed: Int32Array) => orderByScore(this.#scores, allowed))
+  readonly #order = once(() => orderByScore(this.#scores))
+  readonly #orderAmong = onceForEach((allowed: Int32Array) =>
+    orderAmong(this.#scores, this.#order(), allowed),
+  )
 
   constructor(scores: Float32Array) {
     this.#scores = scores
@@ -148,8 +172,7 @@ export class FixedOrder {
   }
 
   *#rank(queries: number, { k, excluded, allowed }: Filter): Steps<RankedLists> {
-    this.#order ??= orderByScore(this.#scores)
-    const order = allowed ? this.#orderAmong(allowed) : this.#order
+    const order = allowed ? this.#orderAmong(allowed) : this.#order()
     const lists = createLists(queries, k)
     const fill = (start: number, end: number): void => {
       for (let query = start; query < end; query++) {

@@ -3,7 +3,7 @@ import { takeValues } from '../matrix/indexes.js'
 import type { SparseMatrix, SparsePattern } from '../matrix/sparse.js'
 import { ABSENT, type Kernels, sparseArrays } from './kernels.js'
 import { onceForEach } from './once-for-each.js'
-import { flagsOf, kernelRanking, orderByScore, type Ranking } from './ranked.js'
+import { flagsOf, kernelRanking, orderAmong, orderByScore, type Ranking } from './ranked.js'
 
 /**
  * Vectors to search among. Candidate i scores `scales[i]·(query·vectors[i]) + biases[i]`; scales
@@ -41,7 +41,9 @@ export class VectorSearch {
   readonly #candidates: Candidates
   readonly #bounds: Float32Array
   readonly #route: Route
-  readonly #routeAmong = onceForEach((allowed: Int32Array) => this.#routeThrough(allowed))
+  readonly #routeAmong = onceForEach((allowed: Int32Array) =>
+    this.#routeAlong(orderAmong(this.#bounds, this.#route.order, allowed)),
+  )
 
   /** The candidates must not change afterwards. */
   constructor(kernels: Kernels, candidates: Candidates) {
@@ -49,7 +51,7 @@ export class VectorSearch {
     this.#kernels = kernels
     this.#candidates = candidates
     this.#bounds = scales ? norms.map((norm, index) => norm * scales[index]) : norms
-    this.#route = this.#routeThrough()
+    this.#route = this.#routeAlong(orderByScore(this.#bounds))
     const { order, reach, lift } = this.#route
     kernels.freeze(vectors.data, order, reach, lift, scales ?? ABSENT, biases ?? ABSENT)
   }
@@ -66,10 +68,8 @@ export class VectorSearch {
     })
   }
 
-  /** A route through the given candidates, or else through all. */
-  #routeThrough(among?: Int32Array): Route {
+  #routeAlong(order: Int32Array): Route {
     const { biases } = this.#candidates
-    const order = orderByScore(this.#bounds, among)
     const reach = takeValues(this.#bounds, order)
     return { order, reach, lift: biases ? highestToCome(biases, order) : ABSENT }
   }
@@ -97,18 +97,8 @@ export function sparseRanking(
 ): Ranking {
   const factors = [queries, table].flatMap(sparseArrays)
   return kernelRanking(kernels, queries.rows, ({ excluded, allowed }) => {
-    const weights = allowed ? weightsAllowing(allowed, table.columns, scales) : scales
-    const inputs = [...factors, weights ?? ABSENT, excluded.offsets, excluded.indexes]
+    const flags = allowed ? flagsOf(allowed, table.columns) : ABSENT
+    const inputs = [...factors, scales ?? ABSENT, flags, excluded.offsets, excluded.indexes]
     return { kernel: 'SparseTopK', scalars: [table.columns], inputs }
   })
-}
-
-/** Only positive scores are ranked, so a weight of 0 rules a column out. */
-function weightsAllowing(
-  allowed: Int32Array,
-  columns: number,
-  scales: Float32Array | undefined,
-): Float32Array {
-  const flags = flagsOf(allowed, columns)
-  return scales ? scales.map((scale, column) => scale * flags[column]) : flags
 }

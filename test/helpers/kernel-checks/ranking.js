@@ -37,8 +37,10 @@ export const rankingChecks = {
       const biases = Float32Array.from(search.items, () => random.below(21) - 10)
       for (const adjustments of [{}, { scales, biases }]) {
         const some = random.permutation(ITEMS).slice(0, 99)
+        const few = some.slice(0, 5)
+        const most = random.permutation(ITEMS).slice(9)
         const none = new Int32Array(0)
-        for (const allowed of [undefined, some, none]) {
+        for (const allowed of [undefined, most, some, few, none]) {
           await checkSearch(kernels, { ...search, ...adjustments, allowed })
         }
       }
