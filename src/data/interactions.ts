@@ -1,8 +1,11 @@
+import { allIndexes } from '../matrix/indexes.js'
 import { UndertoneError } from '../support/errors.js'
 import { runAtOnce, type Steps } from '../support/task.js'
 import { shortFloat32 } from '../support/text.js'
 import { type EventColumn, encodeEvents, joinEvents } from './event-column.js'
+import { HeldEvents } from './held-events.js'
 import { IdIndex } from './id-index.js'
+import { joinLogged, type LoggedRows, markHeld, selectLogged } from './logged-events.js'
 import { gather, rowSlices } from './steps.js'
 
 /** One play, click or rating. A whole-number id stands for its decimal text. */
@@ -27,6 +30,8 @@ export interface InteractionColumns extends EventColumn {
   readonly values?: Float32Array
   /** Milliseconds since 1970. */
   readonly times?: Float64Array
+  /** Which rows came from event logs. No event is there twice. */
+  readonly logged?: readonly LoggedRows[]
 }
 
 /**
@@ -107,6 +112,19 @@ export class Interactions {
     }
   }
 
+  /** @internal The same rows as events of one log, where they have these distinct numbers. */
+  fromLog(log: string, numbers: Float64Array): Interactions {
+    if (this.size === 0) return this
+    const logged = [{ log, rows: allIndexes(this.size), numbers }]
+    return new Interactions({ ...this.columns, logged })
+  }
+
+  /** @internal The rows that are not among these events. */
+  *withoutEvents(held: HeldEvents): Steps<Interactions> {
+    const isHeld = yield* markHeld(this.columns.logged ?? [], held, this.size)
+    return isHeld ? yield* this.selectSteps((row) => isHeld[row] === 0) : this
+  }
+
   /** @internal The rows for which `keep` is true, in order, with only the ids that remain. */
   select(keep: (row: number) => boolean): Interactions {
     return runAtOnce(this.selectSteps(keep))
@@ -115,6 +133,7 @@ export class Interactions {
   /** @internal `select`, as steps. */
   *selectSteps(keep: (row: number) => boolean): Steps<Interactions> {
     const { userIds, itemIds, users, items, values, times, events, eventNames } = this.columns
+    const { logged } = this.columns
     const rows = yield* rowsWhere(this.size, keep)
     const count = rows.length
     const keptUsers = yield* gather(users, rows, new Int32Array(count))
@@ -128,10 +147,14 @@ export class Interactions {
       times: times && (yield* gather(times, rows, new Float64Array(count))),
       events: events && (yield* gather(events, rows, new Uint8Array(count))),
       eventNames,
+      logged: logged && (yield* selectLogged(logged, rows)),
     })
   }
 
-  /** @internal These rows, then `other`'s. Times survive only if both have them. */
+  /**
+   * @internal These rows, then `other`'s, less any logged events that are here already.
+   * Times survive only if both have them.
+   */
   concat(other: Interactions): Interactions {
     return runAtOnce(this.concatSteps(other))
   }
@@ -139,8 +162,11 @@ export class Interactions {
   /** @internal `concat`, as steps. */
   *concatSteps(other: Interactions): Steps<Interactions> {
     const first = this.columns
-    const second = other.columns
-    const size = this.size + other.size
+    const fresh = other.columns.logged
+      ? yield* other.withoutEvents(HeldEvents.of(first.logged))
+      : other
+    const second = fresh.columns
+    const size = this.size + fresh.size
     const userIds = first.userIds.union(second.userIds)
     yield
     const itemIds = first.itemIds.union(second.itemIds)
@@ -159,7 +185,8 @@ export class Interactions {
     }
     yield
     const events = joinEvents([first, second])
-    return new Interactions({ userIds, itemIds, users, items, values, times, ...events })
+    const logged = joinLogged(first.logged, second.logged, this.size)
+    return new Interactions({ userIds, itemIds, users, items, values, times, ...events, logged })
   }
 }
 

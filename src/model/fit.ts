@@ -69,7 +69,7 @@ export async function unfittedState(
   task: TaskOptions,
 ): Promise<ModelState> {
   const { algorithm, settings } = request
-  const { userIds, itemIds, repeats, history } = data
+  const { userIds, itemIds, repeats, held, history } = data
   const trend = await trendIn(data, task)
   await pause()
   const audience = columnCounts(history)
@@ -79,6 +79,7 @@ export async function unfittedState(
     userIds,
     itemIds,
     repeats,
+    held,
     ...historiesOf(data),
     algorithm,
     options: settings,

@@ -197,7 +197,7 @@ export class Recommender {
   }
 
   /**
-   * A new model that also knows these interactions.
+   * A new model that also knows these interactions. Logged events that it holds are skipped.
    * A model with vectors solves again only the rows that they touch.
    */
   async update(data: Interactions, task: TaskOptions = {}): Promise<Recommender> {

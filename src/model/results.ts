@@ -74,6 +74,8 @@ export interface ModelInfo {
   hasTimes: boolean
   /** What each kind of event counts, if the data had any. */
   events?: readonly EventKind[]
+  /** The event logs that the model has learned from, and how many events of each it holds. */
+  eventLogs?: { id: string; events: number }[]
   /** Per interaction, after each iteration, if training was asked to measure it. */
   losses: readonly number[]
   newItems?: NewItemsRecord
@@ -85,7 +87,8 @@ export interface ModelInfo {
 
 /** A copy, so that no caller can change the model through it. */
 export function infoOf(model: OpenModel): ModelInfo {
-  const { newItems, composition, log } = model
+  const { newItems, composition, log, held } = model
+  const eventLogs = held.logs.map((id) => ({ id, events: held.count(id) }))
   return structuredClone({
     algorithm: model.algorithm,
     options: model.options,
@@ -99,6 +102,7 @@ export function infoOf(model: OpenModel): ModelInfo {
     hasOrder: log !== undefined,
     hasTimes: log?.times !== undefined,
     ...(log?.kinds && { events: log.kinds }),
+    ...(eventLogs.length > 0 && { eventLogs }),
     losses: model.losses,
     ...(newItems && { newItems }),
     ...(composition && { composition }),

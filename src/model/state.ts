@@ -6,6 +6,7 @@ import type { Parameters } from '../algorithms/parameters.js'
 import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
 import type { Kernels } from '../compute/kernels.js'
 import { FixedOrder } from '../compute/ranked.js'
+import { HeldEvents } from '../data/held-events.js'
 import type { IdIndex } from '../data/id-index.js'
 import type { TextList } from '../data/text-list.js'
 import { transposeSteps } from '../matrix/reshape.js'
@@ -68,12 +69,15 @@ export interface ModelState extends ModelHeader, Histories {
   readonly trend?: Float32Array
   /** Empty for an item without one. */
   readonly titles?: TextList
+  /** The events of logs that the histories include. */
+  readonly held?: HeldEvents
   /** What the algorithm learned. */
   readonly parameters: Parameters
 }
 
 /** A model that is ready to answer. */
 export interface OpenModel extends ModelState {
+  readonly held: HeldEvents
   readonly kernels: Kernels
   readonly scorer: Scorer
   readonly predictsRatings: boolean
@@ -124,6 +128,7 @@ export function withScorer(state: ModelState, kernels: Kernels, scorer: Scorer):
   })
   return {
     ...state,
+    held: state.held ?? HeldEvents.NONE,
     kernels,
     scorer,
     predictsRatings: algorithm.predictsRatings(settings),

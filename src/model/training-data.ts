@@ -11,6 +11,7 @@ import {
   resolveKinds,
   targetSteps,
 } from '../data/events.js'
+import { HeldEvents } from '../data/held-events.js'
 import type { IdIndex } from '../data/id-index.js'
 import { Interactions } from '../data/interactions.js'
 import { type RepeatRule, toMatrix } from '../data/matrix.js'
@@ -28,13 +29,19 @@ export interface TrainingData extends Histories {
   readonly itemIds: IdIndex
   /** Repeated rows that were merged. */
   readonly repeats: number
+  /** The events of logs that are among the rows. */
+  readonly held?: HeldEvents
 }
 
-/** Throws unless a user passed interactions, and at least one. `role` names them in the message. */
+/** Throws unless a user passed interactions. `role` names them in the message. */
+export function checkIsInteractions(data: unknown, role: string): asserts data is Interactions {
+  if (data instanceof Interactions) return
+  throw new UsageError(`The ${role} must come from readInteractions or Interactions.from.`)
+}
+
+/** The same, for data that must have a row. */
 export function checkIsData(data: unknown, role: string): asserts data is Interactions {
-  if (!(data instanceof Interactions)) {
-    throw new UsageError(`The ${role} must come from readInteractions or Interactions.from.`)
-  }
+  checkIsInteractions(data, role)
   if (data.size === 0) throw new UndertoneError(`The ${role} has no rows.`)
 }
 
@@ -128,9 +135,10 @@ export async function toPairs(
   preparation: Preparation,
   task: TaskOptions,
 ): Promise<TrainingData> {
-  const { userIds, itemIds } = data.columns
+  const { userIds, itemIds, logged } = data.columns
   const history = await toMatrix(data, repeatRuleOf(preparation), task)
-  return { userIds, itemIds, history, repeats: data.size - history.indexes.length }
+  const repeats = data.size - history.indexes.length
+  return { userIds, itemIds, history, repeats, held: HeldEvents.of(logged) }
 }
 
 /** A rating replaces an earlier one; counts add up. */

@@ -3,30 +3,57 @@ import type { UpdateContext } from '../algorithms/algorithm.js'
 import type { Parameters } from '../algorithms/parameters.js'
 import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
 import { type Clock, clockOf } from '../data/clock.js'
+import { HeldEvents } from '../data/held-events.js'
 import { Interactions } from '../data/interactions.js'
 import type { RepeatRule } from '../data/matrix.js'
 import { unionOf } from '../matrix/reshape.js'
 import { columnCounts, findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
 import type { OptionValues } from '../support/options.js'
-import { inSlices, quietly, runWithPauses, type TaskOptions, warn } from '../support/task.js'
+import {
+  inform,
+  inSlices,
+  quietly,
+  runWithPauses,
+  type TaskOptions,
+  warn,
+} from '../support/task.js'
 import { counted } from '../support/text.js'
 import { trendIn } from './fit.js'
 import { rowsOf } from './rows.js'
 import { contextOf, type OpenModel, openFitted } from './state.js'
-import { checkIsData, preparePart, repeatRuleOf, type TrainingData } from './training-data.js'
+import {
+  checkIsInteractions,
+  preparePart,
+  repeatRuleOf,
+  type TrainingData,
+} from './training-data.js'
 import { warnOfOddValues } from './value-checks.js'
 import { earlierOf, widenData, widenTitles } from './widen.js'
 
-/** A new model that also knows `data`. The given one is left as it is, so it can go on serving. */
+/** A model that also knows `data`. The given one is left as it is, so it can go on serving. */
 export async function updateModel(
   model: OpenModel,
   data: Interactions,
   task: TaskOptions,
 ): Promise<OpenModel> {
   checkHasHistory(model)
+  checkIsInteractions(data, 'training data')
+  const fresh = await runWithPauses(data.withoutEvents(model.held), task)
+  const skipped = data.size - fresh.size
+  if (skipped > 0)
+    inform(task, `Skipped ${counted(skipped, 'event')} that the model already holds.`)
+  if (fresh.size > 0) return withRows(model, fresh, task)
+  inform(task, 'There are no new interactions.')
+  return model
+}
+
+async function withRows(
+  model: OpenModel,
+  data: Interactions,
+  task: TaskOptions,
+): Promise<OpenModel> {
   const { predictsRatings, log } = model
-  checkIsData(data, 'training data')
   if (data.columns.events && !log?.kinds && !predictsRatings) {
     warn(task, 'The model knows no kinds of event, so all new rows count alike. Train it again.')
   }
@@ -52,6 +79,7 @@ export async function updateModel(
     ...model,
     ...joined,
     repeats: model.repeats + data.size - newPairs,
+    held: model.held.union(HeldEvents.of(data.columns.logged)),
     audience,
     trend: await trendIn(joined, task),
     titles: widenTitles(model, itemIds),

@@ -37,7 +37,7 @@ export function widenData(data: TrainingData, userIds: IdIndex, itemIds: IdIndex
   const userSources = userIds.indexesIn(data.userIds)
   const itemTargets = data.itemIds.indexesIn(itemIds)
   const histories = reindexHistories(data, userSources, itemTargets, itemIds.size)
-  return { userIds, itemIds, ...histories, repeats: data.repeats }
+  return { userIds, itemIds, ...histories, repeats: data.repeats, held: data.held }
 }
 
 /** The model's titles under wider indexes. */

@@ -78,15 +78,12 @@ function* countByPlace(parts: Split): Steps<PlaceBand[]> {
 
 /** All rows, each with the position of its part in `PART_NAMES` as its value. */
 function* withParts(parts: Split): Steps<Interactions> {
-  const beforeTest = yield* parts.train.concatSteps(parts.validation)
-  const whole = yield* beforeTest.concatSteps(parts.test)
-  const values = new Float32Array(whole.size)
-  let start = 0
-  for (const [position, name] of PART_NAMES.entries()) {
-    values.fill(position, start)
-    start += parts[name].size
-  }
-  return new Interactions({ ...whole.columns, values })
+  const [train, validation, test] = PART_NAMES.map((name, position) => {
+    const { columns, size } = parts[name]
+    return new Interactions({ ...columns, values: new Float32Array(size).fill(position) })
+  })
+  const beforeTest = yield* train.concatSteps(validation)
+  return yield* beforeTest.concatSteps(test)
 }
 
 /** Whether the test rows follow their users' other rows, as after a cut by time or by last step. */

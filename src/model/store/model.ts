@@ -16,6 +16,7 @@ import { runWithPauses, type TaskOptions } from '../../support/task.js'
 import type { Publish } from '../../support/together.js'
 import { type ModelHeader, type ModelState, type OpenModel, openModel } from '../state.js'
 import { folderOutput, writeFolder } from './folder.js'
+import { type HeldLogHeader, heldHeader, heldIn, heldParameters } from './held.js'
 import { Lineage, ModelChangedError, namesOfFolder } from './lineage.js'
 import { type LogHeader, logIn, logParameters } from './log.js'
 import type { FolderKind } from './manifest.js'
@@ -26,9 +27,10 @@ export const MODEL_FOLDER: FolderKind = { ...MODEL_SEAL, version: 2 }
 
 /** The header as `model.json` lays it out. The three sizes are there for people to read. */
 interface SavedHeader extends Omit<ModelHeader, 'repeats' | 'typicalValue' | 'includeSeen'> {
-  /** Format 1 has neither of these two. */
+  /** Format 1 has none of these. */
   readonly includeSeen?: boolean
   readonly log?: LogHeader
+  readonly held?: readonly HeldLogHeader[]
   readonly data: {
     readonly users: number
     readonly items: number
@@ -39,7 +41,7 @@ interface SavedHeader extends Omit<ModelHeader, 'repeats' | 'typicalValue' | 'in
 }
 
 /** The names of the arrays that any model has. All others are its algorithm's. */
-const COMMON_ARRAY = /^(user-id-|item-id-|title-|history-|log-|audience$|trend$)/
+const COMMON_ARRAY = /^(user-id-|item-id-|title-|history-|log-|held-|audience$|trend$)/
 
 /** A model folder as an output. */
 export function modelOutput(path: string): Output {
@@ -57,7 +59,7 @@ interface Traced<State> {
  * `publish` puts other files in place with it.
  */
 export async function saveModel(
-  { model, lineage }: Traced<ModelState>,
+  { model, lineage }: Traced<OpenModel>,
   path: string,
   task: TaskOptions,
   publish?: Publish,
@@ -93,7 +95,7 @@ export async function readModel(path: string, task: TaskOptions): Promise<Traced
   }
 }
 
-function headerOf(state: ModelState): SavedHeader {
+function headerOf(state: OpenModel): SavedHeader {
   const { algorithm, options, coldStart, includeSeen, losses, newItems, composition } = state
   const data = {
     users: state.userIds.size,
@@ -103,16 +105,29 @@ function headerOf(state: ModelState): SavedHeader {
     typicalValue: state.typicalValue,
   }
   const log = state.log && { clock: state.log.clock, kinds: state.log.kinds }
-  return { algorithm, options, coldStart, includeSeen, data, log, losses, newItems, composition }
+  const held = heldHeader(state.held)
+  return {
+    algorithm,
+    options,
+    coldStart,
+    includeSeen,
+    data,
+    log,
+    held,
+    losses,
+    newItems,
+    composition,
+  }
 }
 
-function arraysOf(state: ModelState): Parameters {
+function arraysOf(state: OpenModel): Parameters {
   return {
     ...textParameters('user-id', state.userIds),
     ...textParameters('item-id', state.itemIds),
     ...textParameters('title', state.titles),
     ...sparseParameters('history', state.history),
     ...logParameters(state.log),
+    ...heldParameters(state.held),
     audience: state.audience,
     trend: state.trend,
     ...state.parameters,
@@ -143,6 +158,7 @@ async function stateOf(
     itemIds,
     history,
     log,
+    held: header.held && heldIn(arrays, header.held),
     had: await runWithPauses(hadSteps(history, log), task),
     trend: arrays.trend && arrayIn(arrays, 'trend', 'float32', itemIds.size),
     audience: arrayIn(arrays, 'audience', 'uint32', itemIds.size),
