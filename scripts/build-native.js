@@ -10,24 +10,15 @@ import { execFile } from 'node:child_process'
 import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { parseArgs, promisify } from 'node:util'
-import addonApi from 'node-addon-api'
-import nodeHeaders from 'node-api-headers'
-import { buildIfStale, commonFlags, kernelFolder, root } from './kernel-sources.js'
-
-const AVX2 = ['-mavx2', '-mfma']
-const AVX512 = [...AVX2, '-mavx512f', '-mavx512dq', '-mavx512vl', '-mavx512bw']
-
-// What is compiled, each to an object of its own. kernels/host/paths.h chooses among them.
-const PORTABLE_UNITS = [
-  { name: 'addon', source: 'host/addon.cpp', flags: [] },
-  { name: 'baseline', source: 'kernels.cpp', flags: ['-DKERNEL_PATH=baseline'] },
-]
-const X64_UNITS = [
-  { name: 'avx2', source: 'kernels.cpp', flags: [...AVX2, '-DKERNEL_PATH=avx2'] },
-  { name: 'avx512', source: 'kernels.cpp', flags: [...AVX512, '-DKERNEL_PATH=avx512'] },
-  { name: 'vnni', source: 'vnni.cpp', flags: [...AVX512, '-mavx512vnni'] },
-]
-const INCLUDES = ['-I', nodeHeaders.include_dir, '-I', addonApi.include_dir]
+import {
+  addonFlags,
+  allEnded,
+  compileArguments,
+  HOST_UNIT,
+  kernelUnits,
+  linkFlags,
+} from './addon-units.js'
+import { buildIfStale, root } from './kernel-sources.js'
 
 const { values: options } = parseArgs({
   options: {
@@ -39,21 +30,19 @@ const { values: options } = parseArgs({
 
 const defaultOutput = join(root, 'build', `undertone-${process.platform}-${options.arch}.node`)
 const output = options.out ?? defaultOutput
-const units = options.arch === 'x64' ? [...PORTABLE_UNITS, ...X64_UNITS] : PORTABLE_UNITS
-const platform = platformFlags(options.arch)
+const units = [HOST_UNIT, ...kernelUnits(options.arch)]
 const [compiler, ...compilerArguments] = wordsOf(process.env.CXX || 'c++')
 const userFlags = wordsOf(process.env.CXXFLAGS ?? '')
-const flags = [...compilerArguments, ...commonFlags, '-fPIC', ...userFlags, ...platform.always]
+const flags = [...compilerArguments, ...addonFlags, ...userFlags, ...archFlags(options.arch)]
 
 function wordsOf(text) {
   return text.split(/\s+/).filter(Boolean)
 }
 
-function platformFlags(arch) {
-  if (process.platform !== 'darwin') return { always: [], linking: ['-pthread'] }
-  const appleArch = arch === 'x64' ? 'x86_64' : 'arm64'
-  // Node's own functions are found when the addon is loaded.
-  return { always: ['-arch', appleArch], linking: ['-undefined', 'dynamic_lookup'] }
+/** On a Mac, the compiler need not be of the same architecture as Node. */
+function archFlags(arch) {
+  if (process.platform !== 'darwin') return []
+  return ['-arch', arch === 'x64' ? 'x86_64' : 'arm64']
 }
 
 async function runCompiler(args) {
@@ -63,17 +52,9 @@ async function runCompiler(args) {
 
 /** Returns the path of the object file. */
 async function compile(unit, folder) {
-  const source = join(kernelFolder, unit.source)
   const object = join(folder, `${unit.name}.o`)
-  await runCompiler([...unit.flags, ...INCLUDES, '-c', source, '-o', object])
+  await runCompiler(compileArguments(unit, object))
   return object
-}
-
-async function compileAll(folder) {
-  const compilations = units.map((unit) => compile(unit, folder))
-  // Even after a failure, the others must end before their folder is removed.
-  await Promise.allSettled(compilations)
-  return Promise.all(compilations)
 }
 
 /** Works in a folder beside the output, so that the addon appears whole or not at all. */
@@ -82,9 +63,9 @@ async function build() {
   mkdirSync(dirname(output), { recursive: true })
   const folder = mkdtempSync(`${output}.`)
   try {
-    const objects = await compileAll(folder)
+    const objects = await allEnded(units.map((unit) => compile(unit, folder)))
     const addon = join(folder, 'addon.node')
-    await runCompiler(['-shared', ...objects, ...platform.linking, '-o', addon])
+    await runCompiler([...objects, ...linkFlags(process.platform), '-o', addon])
     renameSync(addon, output)
   } finally {
     rmSync(folder, { recursive: true, force: true })

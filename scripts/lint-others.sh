@@ -7,7 +7,7 @@ tools=.venv/lint/bin
 
 # C++
 warnings=(-Wall -Wextra -Werror)
-includes=(-isystem node_modules/node-api-headers/include -isystem node_modules/node-addon-api)
+includes=(-isystem node_modules/node-api-headers/include)
 c++ -std=c++17 -fsyntax-only -DKERNEL_PATH=baseline "${warnings[@]}" "${includes[@]}" \
   kernels/*.cpp kernels/*/*.cpp
 "$tools/clang-format" --dry-run --Werror kernels/*.cpp kernels/*/* bench/*.cpp

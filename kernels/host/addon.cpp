@@ -1,192 +1,127 @@
 // The Node addon: turns typed arrays into a Job and runs it. src/compute/native.ts is its only
-// caller.
-#define NAPI_VERSION 8
-#define NODE_ADDON_API_DISABLE_CPP_EXCEPTIONS
-// A worker thread that is terminated during a kernel must not take the process down with it.
-#define NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
-#include <napi.h>
-#include <sys/mman.h>
-
-#include <vector>
-
-#include "call.h"
+// caller. A function that returns null gives JavaScript `undefined`.
+#include "call-reader.h"
 
 namespace {
 
-// The places of the arguments of `run` and `runSync`.
-enum Argument { PATH, KERNEL, INPUTS, OUTPUTS, SCALARS, CONTROL, THREADS, ARGUMENT_COUNT };
-
-bool isKernelArray(napi_typedarray_type type) {
-  return type == napi_float32_array || type == napi_float64_array || type == napi_int32_array ||
-         type == napi_uint32_array || type == napi_uint16_array || type == napi_uint8_array;
-}
-
-// Turns JavaScript's arguments into a Call. It checks their types; the kernel checks the rest.
-class CallReader {
- public:
+// A call on one of Node's pool threads. It keeps the arrays alive, and frees itself when done.
+struct BackgroundCall {
   Call call;
-  // Every typed array that the call points into.
-  std::vector<Napi::Object> arrays;
+  napi_ref held[MAX_ARRAYS];
+  size_t heldCount;
+  napi_async_work work;
+  napi_deferred deferred;
 
-  // False, with a TypeError thrown, if the arguments are malformed.
-  bool read(const Napi::CallbackInfo& info) {
-    if (readArguments(info)) return true;
-    Napi::TypeError::New(info.Env(), "malformed kernel call").ThrowAsJavaScriptException();
-    return false;
+  // False if Node refuses a step, as it does in a worker thread that is being terminated.
+  bool start(napi_env env, const CallReader& reader, napi_value& promise) {
+    call = reader.call;
+    if (!hold(env, reader)) return false;
+    napi_value name;
+    if (napi_create_string_utf8(env, "undertone", NAPI_AUTO_LENGTH, &name) != napi_ok) return false;
+    if (napi_create_async_work(env, nullptr, name, execute, finish, this, &work) != napi_ok) {
+      return false;
+    }
+    if (napi_create_promise(env, &deferred, &promise) != napi_ok) return false;
+    return napi_queue_async_work(env, work) == napi_ok;
+  }
+
+  void release(napi_env env) {
+    for (size_t at = 0; at < heldCount; at++) napi_delete_reference(env, held[at]);
+    if (work) napi_delete_async_work(env, work);
+    free(this);
   }
 
  private:
-  bool readArguments(const Napi::CallbackInfo& info) {
-    Job& job = call.job;
-    if (info.Length() != ARGUMENT_COUNT) return false;
-    if (!readPath(info[PATH])) return false;
-    if (!readKernelName(info[KERNEL])) return false;
-    if (!readList(info[INPUTS], job.inputs, job.inputCount)) return false;
-    if (!readList(info[OUTPUTS], job.outputs, job.outputCount)) return false;
-    if (!readList(info[SCALARS], job.scalars, job.scalarCount)) return false;
-    if (!readControl(info[CONTROL])) return false;
-    return readThreads(info[THREADS]);
-  }
-
-  bool readPath(Napi::Value value) {
-    if (!value.IsString()) return false;
-    call.path = pathNamed(value.As<Napi::String>().Utf8Value());
-    return call.path != nullptr;
-  }
-
-  bool readKernelName(Napi::Value value) {
-    if (!value.IsString()) return false;
-    // The last byte stays zero.
-    value.As<Napi::String>().Utf8Value().copy(call.job.kernel, KERNEL_NAME_BYTES - 1);
-    return true;
-  }
-
-  bool readControl(Napi::Value value) {
-    Buffer buffer;
-    if (!readElement(value, buffer)) return false;
-    call.job.control = static_cast<Control*>(buffer.data);
-    return buffer.bytes == sizeof(Control) && uintptr_t(buffer.data) % alignof(Control) == 0;
-  }
-
-  bool readThreads(Napi::Value value) {
-    if (!value.IsNumber()) return false;
-    call.threads = value.As<Napi::Number>().Uint32Value();
-    return true;
-  }
-
-  template <class Element>
-  bool readList(Napi::Value value, Element (&elements)[MAX_ARGUMENTS], uint32_t& count) {
-    if (!value.IsArray()) return false;
-    const Napi::Array list = value.As<Napi::Array>();
-    count = list.Length();
-    if (count > MAX_ARGUMENTS) return false;
-    for (uint32_t at = 0; at < count; at++) {
-      if (!readElement(list.Get(at), elements[at])) return false;
+  bool hold(napi_env env, const CallReader& reader) {
+    constexpr uint32_t STRONG = 1;
+    for (; heldCount < reader.arrayCount; heldCount++) {
+      napi_value array = reader.arrays[heldCount];
+      if (napi_create_reference(env, array, STRONG, &held[heldCount]) != napi_ok) return false;
     }
     return true;
   }
 
-  bool readElement(Napi::Value value, double& scalar) {
-    if (!value.IsNumber()) return false;
-    scalar = value.As<Napi::Number>().DoubleValue();
-    return true;
+  static void execute(napi_env, void* self) { static_cast<BackgroundCall*>(self)->call.execute(); }
+
+  // In a worker thread that was terminated meanwhile, nothing is resolved, and nobody waits.
+  static void finish(napi_env env, napi_status, void* self) {
+    auto* background = static_cast<BackgroundCall*>(self);
+    napi_value undefined;
+    if (napi_get_undefined(env, &undefined) == napi_ok) {
+      napi_resolve_deferred(env, background->deferred, undefined);
+    }
+    background->release(env);
   }
-
-  bool readElement(Napi::Value value, Buffer& buffer) {
-    if (!value.IsTypedArray()) return false;
-    // A view as bytes gives the address, and still reports the array's own type and size.
-    Napi::Uint8Array array = value.UnsafeAs<Napi::Uint8Array>();
-    buffer = {array.Data(), array.ByteLength()};
-    arrays.push_back(array);
-    return isKernelArray(array.TypedArrayType());
-  }
-};
-
-// A call on one of Node's pool threads. It keeps the arrays alive, and deletes itself when done.
-class BackgroundCall : public Napi::AsyncWorker {
- public:
-  BackgroundCall(Napi::Env env, const CallReader& reader)
-      : Napi::AsyncWorker(env, "undertone"), call(reader.call), deferred(env) {
-    for (Napi::Object array : reader.arrays) held.push_back(Napi::Persistent(array));
-  }
-
-  Napi::Promise promise() const { return deferred.Promise(); }
-
- private:
-  Call call;
-  Napi::Promise::Deferred deferred;
-  std::vector<Napi::ObjectReference> held;
-
-  void Execute() override { call.execute(); }
-  void OnOK() override { deferred.Resolve(Env().Undefined()); }
 };
 
 // Starts a kernel. The promise resolves however it ends: the status is in the control array.
-Napi::Value run(const Napi::CallbackInfo& info) {
-  CallReader reader;
-  if (!reader.read(info)) return {};
-  auto* background = new BackgroundCall(info.Env(), reader);
-  background->Queue();
-  return background->promise();
+napi_value run(napi_env env, napi_callback_info info) {
+  CallReader reader(env);
+  if (!reader.read(info)) return nullptr;
+  auto* background = static_cast<BackgroundCall*>(calloc(1, sizeof(BackgroundCall)));
+  napi_value promise;
+  if (background && background->start(env, reader, promise)) return promise;
+  if (background) background->release(env);
+  napi_throw_error(env, nullptr, "the kernel could not be started");
+  return nullptr;
 }
 
 // Runs a kernel to its end.
-void runSync(const Napi::CallbackInfo& info) {
-  CallReader reader;
+napi_value runSync(napi_env env, napi_callback_info info) {
+  CallReader reader(env);
   if (reader.read(info)) reader.call.execute();
+  return nullptr;
 }
 
-// Zeroed memory, or null. Huge pages spare random gathers most TLB misses.
-void* mapPages(size_t bytes) {
-  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) return nullptr;
-#ifdef MADV_HUGEPAGE
-  madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  return memory;
-}
-
-// An ArrayBuffer that unmaps these pages once it is collected. Napi::ArrayBuffer::New cannot be
-// used: it frees its finalizer twice when Node refuses the size, as Node 20 does above 4 GiB.
-Napi::Value ownedBuffer(Napi::Env env, void* pages, size_t bytes) {
+// An ArrayBuffer that unmaps these pages once it is collected. Node also does that at once if it
+// refuses the size, as Node 20 does above 4 GiB.
+napi_value ownedBuffer(napi_env env, void* pages, size_t bytes) {
   auto unmap = [](napi_env, void* data, void* hint) {
-    munmap(data, reinterpret_cast<size_t>(hint));
+    unmapPages(data, reinterpret_cast<size_t>(hint));
   };
   void* sizeAsHint = reinterpret_cast<void*>(bytes);
   napi_value buffer;
   napi_status status =
       napi_create_external_arraybuffer(env, pages, bytes, unmap, sizeAsHint, &buffer);
-  return status == napi_ok ? Napi::Value(env, buffer) : env.Undefined();
+  return status == napi_ok ? buffer : nullptr;
 }
 
 // (bytes) → a zeroed, page-aligned ArrayBuffer, or undefined.
-Napi::Value allocate(const Napi::CallbackInfo& info) {
-  Napi::Env env = info.Env();
-  int64_t requested = info[0].IsNumber() ? info[0].As<Napi::Number>().Int64Value() : 0;
-  if (requested <= 0) return env.Undefined();
-  size_t bytes = size_t(requested);
-  void* memory = mapPages(bytes);
-  if (!memory) return env.Undefined();
-  return ownedBuffer(env, memory, bytes);
+napi_value allocate(napi_env env, napi_callback_info info) {
+  napi_value argument;
+  size_t count = 1;
+  if (napi_get_cb_info(env, info, &count, &argument, nullptr, nullptr) != napi_ok) return nullptr;
+  int64_t bytes;
+  if (napi_get_value_int64(env, argument, &bytes) != napi_ok || bytes <= 0) return nullptr;
+  void* pages = mapPages(size_t(bytes));
+  return pages ? ownedBuffer(env, pages, size_t(bytes)) : nullptr;
 }
 
-Napi::Array pathNames(Napi::Env env) {
-  Napi::Array names = Napi::Array::New(env);
-  for (const Path& path : supportedPaths()) names.Set(names.Length(), path.name);
-  return names;
+bool exportPaths(napi_env env, napi_value exports) {
+  napi_value names;
+  if (napi_create_array(env, &names) != napi_ok) return false;
+  uint32_t count = 0;
+  for (const Path& path : SUPPORTED_PATHS) {
+    napi_value name;
+    if (napi_create_string_utf8(env, path.name, NAPI_AUTO_LENGTH, &name) != napi_ok) return false;
+    if (napi_set_element(env, names, count++, name) != napi_ok) return false;
+  }
+  return napi_set_named_property(env, exports, "paths", names) == napi_ok;
 }
 
-Napi::Object defineExports(Napi::Env env, Napi::Object exports) {
-  using Property = Napi::PropertyDescriptor;
-  exports.DefineProperties({
-      Property::Value("paths", pathNames(env), napi_enumerable),
-      Property::Value("run", Napi::Function::New<run>(env), napi_enumerable),
-      Property::Value("runSync", Napi::Function::New<runSync>(env), napi_enumerable),
-      Property::Value("allocate", Napi::Function::New<allocate>(env), napi_enumerable),
-  });
-  return exports;
+bool exportFunction(napi_env env, napi_value exports, const char* name, napi_callback callback) {
+  napi_value function;
+  napi_status status =
+      napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function);
+  return status == napi_ok && napi_set_named_property(env, exports, name, function) == napi_ok;
 }
 
 }  // namespace
 
-NODE_API_MODULE(undertone, defineExports)
+// The paths come last, so an addon that has them is whole.
+NAPI_MODULE_INIT() {
+  bool isWhole = findNodeFunctions() && exportFunction(env, exports, "run", run) &&
+                 exportFunction(env, exports, "runSync", runSync) &&
+                 exportFunction(env, exports, "allocate", allocate) && exportPaths(env, exports);
+  return isWhole ? exports : nullptr;
+}

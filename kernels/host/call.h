@@ -1,13 +1,8 @@
 // Runs a job on native threads.
 #pragma once
 
-#include <algorithm>
-#include <cstdlib>
-#include <system_error>
-#include <thread>
-#include <vector>
-
 #include "paths.h"
+#include "system.h"
 
 namespace {
 
@@ -24,6 +19,37 @@ struct FlushDenormals {
 #endif
 };
 
+inline void fail(const Job& job, Status status) {
+  __atomic_store_n(&job.control->status, status, __ATOMIC_RELAXED);
+}
+
+// What each thread of a call does.
+struct Shift {
+  const Job& job;
+  const Path& path;
+  size_t scratchBytes;
+
+  void run() const {
+    // A request for nothing may be answered with null.
+    void* scratch = allocateLines(scratchBytes > 0 ? scratchBytes : CACHE_LINE_BYTES);
+    if (!scratch) return fail(job, OUT_OF_MEMORY);
+    [[maybe_unused]] FlushDenormals flush;
+    path.work(&job, scratch);
+    freeLines(scratch);
+  }
+};
+
+// Runs a shift on this thread and on `helperCount` others. If the system has fewer to give, those
+// that did start share the tasks.
+inline void runWithHelpers(Shift shift, size_t helperCount) {
+  auto* helpers = static_cast<Thread*>(calloc(helperCount, sizeof(Thread)));
+  size_t started = 0;
+  while (helpers && started < helperCount && startThread(helpers[started], shift)) started++;
+  shift.run();
+  for (size_t at = 0; at < started; at++) joinThread(helpers[at]);
+  free(helpers);
+}
+
 // A job, the build that is to run it, and the most threads that it may use.
 struct Call {
   Job job = {};
@@ -33,38 +59,12 @@ struct Call {
   // Returns once every thread has finished. A failure is left in the status of the job's control.
   void execute() const {
     double plan = path->plan(&job);
-    if (plan == PLAN_REFUSED) return fail(BAD_ARGUMENTS);
-    size_t scratchBytes = size_t(plan);
-    std::vector<std::thread> others = startOtherThreads(scratchBytes);
-    workOnThisThread(scratchBytes);
-    for (std::thread& other : others) other.join();
-  }
-
- private:
-  std::vector<std::thread> startOtherThreads(size_t scratchBytes) const {
-    uint32_t wanted = std::min(threads, uint32_t(job.control->taskCount));
-    std::vector<std::thread> others;
-    try {
-      while (others.size() + 1 < wanted) {
-        others.emplace_back([this, scratchBytes] { workOnThisThread(scratchBytes); });
-      }
-    } catch (const std::system_error&) {
-      // The system has no more threads to give; those that did start share the tasks.
-    }
-    return others;
-  }
-
-  void workOnThisThread(size_t scratchBytes) const {
-    void* scratch = nullptr;
-    size_t bytes = std::max(scratchBytes, CACHE_LINE_BYTES);
-    if (posix_memalign(&scratch, CACHE_LINE_BYTES, bytes) != 0) return fail(OUT_OF_MEMORY);
-    [[maybe_unused]] FlushDenormals flush;
-    path->work(&job, scratch);
-    std::free(scratch);
-  }
-
-  void fail(Status status) const {
-    __atomic_store_n(&job.control->status, status, __ATOMIC_RELAXED);
+    if (plan == PLAN_REFUSED) return fail(job, BAD_ARGUMENTS);
+    Shift shift = {job, *path, size_t(plan)};
+    uint32_t tasks = uint32_t(job.control->taskCount);
+    uint32_t wanted = tasks < threads ? tasks : threads;
+    if (wanted > 1) runWithHelpers(shift, wanted - 1);
+    else shift.run();
   }
 };
 

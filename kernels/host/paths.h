@@ -1,10 +1,13 @@
 // The builds of the kernels that are linked into the addon, one for each instruction set.
 #pragma once
 
-#include <string_view>
-#include <vector>
+#include <string.h>
 
 #include "job.h"
+
+#ifdef __x86_64__
+#include "processor.h"
+#endif
 
 extern "C" {
 PlanFunction plan_baseline;
@@ -27,45 +30,44 @@ struct Path {
 };
 
 #ifdef __x86_64__
-inline bool hasAvx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-
-inline bool hasAvx512() {
-  return hasAvx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-}
-
 // VNNI changes no result, so it has no name of its own.
 inline Path avx512Path() {
 #ifndef WITHOUT_VNNI
-  if (__builtin_cpu_supports("avx512vnni")) return {"avx512", plan_vnni, work_vnni};
+  if (hasVnni()) return {"avx512", plan_vnni, work_vnni};
 #endif
   return {"avx512", plan_avx512, work_avx512};
 }
 #endif
 
-inline std::vector<Path> detectPaths() {
-  std::vector<Path> paths;
-#ifdef __x86_64__
-  __builtin_cpu_init();
-  if (hasAvx512()) paths.push_back(avx512Path());
-  if (hasAvx2()) paths.push_back({"avx2", plan_avx2, work_avx2});
-#endif
-  paths.push_back({"baseline", plan_baseline, work_baseline});
-  return paths;
-}
-
 // The builds that this processor can run, fastest first.
-inline const std::vector<Path>& supportedPaths() {
-  static const std::vector<Path> paths = detectPaths();
-  return paths;
-}
-
-// Null unless this processor can run a build of that name.
-inline const Path* pathNamed(std::string_view name) {
-  for (const Path& path : supportedPaths()) {
-    if (name == path.name) return &path;
+class SupportedPaths {
+ public:
+  SupportedPaths() {
+#ifdef __x86_64__
+    if (hasAvx512()) paths[count++] = avx512Path();
+    if (hasAvx2()) paths[count++] = {"avx2", plan_avx2, work_avx2};
+#endif
+    paths[count++] = {"baseline", plan_baseline, work_baseline};
   }
-  return nullptr;
-}
+
+  const Path* begin() const { return paths; }
+  const Path* end() const { return paths + count; }
+
+  // Null unless there is a build of that name.
+  const Path* named(const char* name) const {
+    for (const Path& path : *this) {
+      if (strcmp(name, path.name) == 0) return &path;
+    }
+    return nullptr;
+  }
+
+ private:
+  static constexpr size_t MOST_PATHS = 3;
+  Path paths[MOST_PATHS] = {};
+  size_t count = 0;
+};
+
+// Found once, as the addon is loaded: in a virtual machine, each question takes microseconds.
+const SupportedPaths SUPPORTED_PATHS;
 
 }  // namespace
