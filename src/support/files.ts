@@ -1,23 +1,33 @@
 import { rmSync } from 'node:fs'
-import { mkdir, mkdtemp, open, readdir, rename, rm, stat } from 'node:fs/promises'
+import { mkdir, mkdtemp, open, readdir, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join, resolve } from 'node:path'
 import { codeOf, UndertoneError } from './errors.js'
+import { move, remove } from './move.js'
 import { hasOwnerEnded, newOwnerTag } from './owner.js'
+import { IS_WINDOWS } from './windows.js'
 
 /** A draft's name: the name of what it will be, and its owner's tag (captured). */
 const DRAFT_NAME = /^\..+\.([0-9a-f]{8}(?:-\d+-[0-9a-f]{8})?)\.tmp$/
 /** Leaves room for the tag, even where each character takes three bytes. */
 const LONGEST_DRAFT_STEM = 64
 
-/** What systems answer that cannot flush a folder, or a file that is open for reading. */
+/** Windows flushes only what is open for writing. Elsewhere a folder cannot be opened so. */
+const FLUSHING_MODE = IS_WINDOWS ? 'r+' : 'r'
+/** What systems answer that cannot flush a folder, or a file that may only be read. */
 const CANNOT_FLUSH = ['EPERM', 'EACCES', 'EISDIR', 'EINVAL', 'ENOTSUP', 'EBADF']
 
 /** Paths to remove if the process exits before their work is done. */
 const leftovers = new Set<string>()
 
 function removeLeftovers(): void {
-  for (const path of leftovers) rmSync(path, { recursive: true, force: true })
+  for (const path of leftovers) {
+    try {
+      rmSync(path, { recursive: true, force: true })
+    } catch {
+      // Windows keeps a file that is still open. The next writer removes an abandoned draft.
+    }
+  }
 }
 
 /** Runs `work`, and removes `path` afterwards, even if the process exits in the meantime. */
@@ -30,7 +40,7 @@ export async function removingAfter<Result>(
   try {
     return await work()
   } finally {
-    await rm(path, { recursive: true, force: true })
+    await remove(path)
     leftovers.delete(path)
     if (leftovers.size === 0) process.off('exit', removeLeftovers)
   }
@@ -71,7 +81,7 @@ export async function withDraft<Result>(
 async function removeAbandonedDrafts(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
     const tag = DRAFT_NAME.exec(name)?.[1]
-    if (tag && hasOwnerEnded(tag)) await rm(join(folder, name), { recursive: true, force: true })
+    if (tag && hasOwnerEnded(tag)) await remove(join(folder, name))
   }
 }
 
@@ -84,7 +94,7 @@ export async function writeAtomically(
     await withDraft(path, async (draft) => {
       await write(draft)
       await flush(draft)
-      await rename(draft, path)
+      await move(draft, path)
       await flush(dirname(draft))
     })
   } catch (error) {
@@ -95,7 +105,7 @@ export async function writeAtomically(
 /** Waits until a file, or the list of a folder's names, is on the disk. */
 export async function flush(path: string): Promise<void> {
   try {
-    const file = await open(path)
+    const file = await open(path, FLUSHING_MODE)
     await file.sync().finally(() => file.close())
   } catch (error) {
     if (!CANNOT_FLUSH.includes(codeOf(error) ?? '')) throw error
@@ -128,7 +138,8 @@ export async function kindOf(path: string): Promise<'file' | 'folder' | 'stream'
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'it does not exist',
   EACCES: 'permission denied',
-  EPERM: 'permission denied',
+  EPERM: IS_WINDOWS ? 'permission denied, or another program has it open' : 'permission denied',
+  EBUSY: 'it is in use',
   EROFS: 'the file system is read-only',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the file would be larger than this system allows',

@@ -4,13 +4,15 @@
 // is the only claim there. The claim is also its workspace: it changes the locked folder only by
 // renames out of the workspace and into it. So a writer whose claim was taken away can change
 // nothing more, and it is safe to take away a claim that only seems abandoned.
-import { mkdir, readdir, rename, rm, rmdir, stat, utimes } from 'node:fs/promises'
+import { mkdir, readdir, rmdir, stat, utimes } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { codeOf, UndertoneError } from './errors.js'
 import { kindOf, removingAfter, unlessMissing } from './files.js'
+import { move, remove } from './move.js'
 import { hasOwnerEnded, newOwnerTag } from './owner.js'
 import { inform, type TaskOptions } from './task.js'
+import { patiently } from './windows.js'
 
 /** The lock's folder, which stands in the locked one while that is being written. */
 export const LOCK_NAME = '.undertone-lock'
@@ -24,7 +26,12 @@ const LONGEST_PAUSE_MS = 30
 const ANNOUNCE_WAIT_AFTER_MS = 1000
 /** A writer that stood still, and so lost its claim, starts again. */
 const MOST_ATTEMPTS = 3
-const REMOVAL_RETRIES = 3
+
+/** How to wait for a lock. */
+export interface LockOptions extends TaskOptions {
+  /** Called whenever the holder is seen to be alive. To give up rather than wait, throw from it. */
+  onHeartbeat?: () => void
+}
 
 /** The last heartbeat of a claim, and when it was first seen. No two clocks are ever compared. */
 interface Sighting {
@@ -38,7 +45,7 @@ interface Sighting {
  */
 export async function withLock<Result>(
   folder: string,
-  task: TaskOptions,
+  task: LockOptions,
   work: (workspace: string) => Promise<Result>,
 ): Promise<Result> {
   for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
@@ -80,7 +87,7 @@ function beat(workspace: string): void {
 }
 
 /** Returns the path of the claim that holds the lock. */
-async function waitForLock(folder: string, task: TaskOptions): Promise<string> {
+async function waitForLock(folder: string, task: LockOptions): Promise<string> {
   const lock = join(folder, LOCK_NAME)
   const sightings = new Map<string, Sighting>()
   let announceAt = performance.now() + ANNOUNCE_WAIT_AFTER_MS
@@ -90,7 +97,7 @@ async function waitForLock(folder: string, task: TaskOptions): Promise<string> {
     const workspace = claims.length === 0 ? await claim(lock) : undefined
     if (workspace) return workspace
     for (const name of claims) {
-      if (await isAbandoned(lock, name, sightings)) await revoke(lock, name)
+      if (await isAbandoned(lock, name, sightings, task)) await revoke(lock, name)
     }
     if (performance.now() > announceAt) {
       inform(task, `Waiting for another writer of ${folder}.`)
@@ -100,22 +107,27 @@ async function waitForLock(folder: string, task: TaskOptions): Promise<string> {
   }
 }
 
+/** While Windows removes a folder, it denies access to it, and only then says that it is missing. */
+function unlessGone<Result>(call: () => Promise<Result>): Promise<Result | undefined> {
+  return unlessMissing(patiently(call))
+}
+
 async function claimsIn(lock: string): Promise<string[]> {
-  return (await unlessMissing(readdir(lock))) ?? []
+  return (await unlessGone(() => readdir(lock))) ?? []
 }
 
 /** Of two claims made at once, at least the later sees the other, and is withdrawn. */
 async function claim(lock: string): Promise<string | undefined> {
   const tag = newOwnerTag()
   const workspace = join(lock, tag)
-  await mkdir(lock).catch((error: unknown) => {
+  await patiently(() => mkdir(lock)).catch((error: unknown) => {
     if (codeOf(error) !== 'EEXIST') throw error
   })
   // The last writer may just have removed the lock's folder.
-  await unlessMissing(mkdir(workspace))
+  await unlessGone(() => mkdir(workspace))
   const claims = await claimsIn(lock)
   if (claims.length === 1 && claims[0] === tag) return workspace
-  await rm(workspace, { recursive: true, force: true })
+  await remove(workspace)
   return undefined
 }
 
@@ -123,13 +135,15 @@ async function isAbandoned(
   lock: string,
   name: string,
   sightings: Map<string, Sighting>,
+  { onHeartbeat }: LockOptions,
 ): Promise<boolean> {
   if (name.endsWith(REVOKED_ENDING) || hasOwnerEnded(name)) return true
-  const status = await unlessMissing(stat(join(lock, name)))
+  const status = await unlessGone(() => stat(join(lock, name)))
   if (!status) return false
   const last = sightings.get(name)
   const now = performance.now()
   if (last?.heartbeat === status.mtimeMs) return now - last.seenAt > LONGEST_SILENCE_MS
+  if (last) onHeartbeat?.()
   sightings.set(name, { heartbeat: status.mtimeMs, seenAt: now })
   return false
 }
@@ -138,6 +152,6 @@ async function isAbandoned(
 async function revoke(lock: string, name: string): Promise<void> {
   const isRevoked = name.endsWith(REVOKED_ENDING)
   const revoked = join(lock, isRevoked ? name : name + REVOKED_ENDING)
-  if (!isRevoked) await unlessMissing(rename(join(lock, name), revoked))
-  await rm(revoked, { recursive: true, force: true, maxRetries: REMOVAL_RETRIES })
+  if (!isRevoked) await unlessMissing(move(join(lock, name), revoked))
+  await remove(revoked)
 }

@@ -1,6 +1,6 @@
 // Where a path really leads, whatever links and dots it is spelt with.
 import { lstat, realpath, stat } from 'node:fs/promises'
-import { basename, dirname, join, sep } from 'node:path'
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
 
 /** The nearest path that exists, of `path` and the folders above it, and what is missing below. */
 export async function existingPart(path: string): Promise<{ existing: string; missing: string[] }> {
@@ -40,5 +40,7 @@ export function foldersAbove(path: string): string[] {
 
 /** Whether one real path is the other, or lies below it. */
 export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder + sep)
+  // On Windows this ignores case, and is absolute for another drive.
+  const way = relative(folder, path)
+  return !isAbsolute(way) && way.split(sep)[0] !== '..'
 }

@@ -1,5 +1,5 @@
 // The folders that belong to Undertone as a whole, and that no other output may go into.
-import { open } from 'node:fs/promises'
+import { closeSync, openSync, readSync } from 'node:fs'
 import { join } from 'node:path'
 import { kindOf } from './files.js'
 
@@ -23,6 +23,13 @@ export const CHECKPOINT_SEAL: Seal = {
   format: 'undertone-checkpoint',
 }
 
+/** The events that a server has taken. */
+export const EVENT_LOG_SEAL: Seal = {
+  noun: 'event log',
+  manifest: 'events.json',
+  format: 'undertone-events',
+}
+
 /** Another program's file of the same name may be of any size. */
 const MOST_BYTES_SEARCHED = 1 << 18
 
@@ -34,7 +41,7 @@ export async function hasSeal(folder: string, { manifest, format }: Seal): Promi
 
 /** What kind a folder is, if any. */
 export async function sealOf(folder: string): Promise<Seal | undefined> {
-  for (const seal of [MODEL_SEAL, CHECKPOINT_SEAL]) {
+  for (const seal of [MODEL_SEAL, CHECKPOINT_SEAL, EVENT_LOG_SEAL]) {
     if (await hasSeal(folder, seal)) return seal
   }
   return undefined
@@ -42,11 +49,12 @@ export async function sealOf(folder: string): Promise<Seal | undefined> {
 
 async function startOf(path: string): Promise<string> {
   if ((await kindOf(path)) !== 'file') return ''
-  const file = await open(path)
+  // Synchronous, since on Windows a save by this thread could not replace the file while it is open.
+  const file = openSync(path, 'r')
   try {
-    const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(MOST_BYTES_SEARCHED) })
-    return buffer.toString('utf8', 0, bytesRead)
+    const buffer = Buffer.alloc(MOST_BYTES_SEARCHED)
+    return buffer.toString('utf8', 0, readSync(file, buffer))
   } finally {
-    await file.close()
+    closeSync(file)
   }
 }

@@ -1,8 +1,9 @@
-import { lstatSync, renameSync } from 'node:fs'
+import { lstatSync } from 'node:fs'
 import { mkdir, readdir, rmdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { explainFileError, flush } from './files.js'
 import { withLock } from './lock.js'
+import { moveSync } from './move.js'
 import type { TaskOptions } from './task.js'
 
 /** Runs `commit`, the one rename that puts some output in place, with others around it. */
@@ -66,7 +67,7 @@ function hasSource({ from }: Move): boolean {
 function swap(leaving: readonly Move[], commit: () => void, coming: readonly Move[]): void {
   const done: Move[] = []
   function move(step: Move): void {
-    renameSync(step.from, step.to)
+    moveSync(step.from, step.to)
     done.push(step)
   }
   try {
@@ -74,7 +75,7 @@ function swap(leaving: readonly Move[], commit: () => void, coming: readonly Mov
     commit()
     for (const step of coming) move(step)
   } catch (error) {
-    for (const { from, to } of done.reverse()) renameSync(to, from)
+    for (const { from, to } of done.reverse()) moveSync(to, from)
     throw error
   }
 }

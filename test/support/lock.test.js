@@ -10,7 +10,7 @@ import {
 } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { writeAtomically } from '../../src/support/files.js'
 import { LOCK_NAME, withLock } from '../../src/support/lock.js'
 import { newOwnerTag } from '../../src/support/owner.js'
@@ -92,6 +92,24 @@ test("a lock with a heartbeat is waited for, whatever its owner's clock says", a
   const waiting = withLock(folder, { signal: stop.signal }, async () => 'done')
   await expect(waiting).rejects.toThrow('still waiting')
   expect(readdirSync(claim)).toEqual(['half-written'])
+})
+
+describe('a writer that will not wait for a living holder', () => {
+  function onHeartbeat() {
+    throw new Error('in use')
+  }
+
+  test('gives up when it sees a heartbeat', async () => {
+    const claim = leaveClaim(TAG_FROM_ELSEWHERE)
+    fakeClock(1000, (now) => utimesSync(claim, new Date(now), new Date(now)))
+    await expect(withLock(folder, { onHeartbeat }, async () => 'done')).rejects.toThrow('in use')
+  })
+
+  test('still takes the lock of a silent one', async () => {
+    leaveClaim(TAG_FROM_ELSEWHERE)
+    fakeClock(1000)
+    expect(await withLock(folder, { onHeartbeat }, async () => 'done')).toBe('done')
+  })
 })
 
 test('a writer whose claim was taken changes nothing until it has a new one', async () => {
