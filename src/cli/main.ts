@@ -2,10 +2,16 @@
 // The process around a command: signals, failures and the exit code.
 import { CommanderError } from 'commander'
 import { codeOf, messageOf, UndertoneError, UsageError } from '../support/errors.js'
+import { IS_WINDOWS } from '../support/windows.js'
 import { createProgram } from './program.js'
 import { Terminal } from './terminal.js'
 
 const EXIT = { success: 0, failure: 1, wrongUsage: 2 }
+
+/** On Windows these are Ctrl+C, Ctrl+Break and the closing of the console. */
+const STOPPING_SIGNALS = IS_WINDOWS ? ['SIGINT', 'SIGBREAK', 'SIGHUP'] : ['SIGINT', 'SIGTERM']
+/** What a write to a closed pipe gives. The second is Windows's. */
+const PIPE_CLOSED = ['EPIPE', 'EOF']
 
 const stop = new AbortController()
 const terminal = new Terminal(process.stderr)
@@ -18,6 +24,8 @@ function onSignal(signal: NodeJS.Signals): void {
 
 /** Ending by the signal itself tells a calling shell to stop too. */
 function endBySignal(): void {
+  // Windows has no such ending.
+  if (IS_WINDOWS) process.exit(EXIT.failure)
   const signal = messageOf(stop.signal.reason)
   process.removeAllListeners(signal)
   process.kill(process.pid, signal)
@@ -25,7 +33,7 @@ function endBySignal(): void {
 
 function onOutputError(error: Error): void {
   // A reader such as `head` may close the pipe early, which is no failure.
-  if (codeOf(error) === 'EPIPE') process.exit(EXIT.success)
+  if (PIPE_CLOSED.includes(codeOf(error) ?? '')) process.exit(EXIT.success)
   terminal.line(`error: Cannot write the output: ${messageOf(error)}`)
   process.exit(EXIT.failure)
 }
@@ -59,8 +67,7 @@ async function runCommandLine(): Promise<number> {
   }
 }
 
-process.on('SIGINT', onSignal)
-process.on('SIGTERM', onSignal)
+for (const signal of STOPPING_SIGNALS) process.on(signal, onSignal)
 process.stdout.on('error', onOutputError)
 // Messages that nobody can read are no reason to lose the work.
 process.stderr.on('error', () => {})
