@@ -100,27 +100,47 @@ async function filesInFolder(folder: string): Promise<Found> {
   const names = await glob('**', { cwd: folder })
   const dataNames = names.filter((name) => !name.split('/').some(isBookkeeping))
   const prefix = join(resolve(folder), sep)
-  const separator = folder.endsWith('/') ? '' : '/'
+  const separator = folder.endsWith('/') || folder.endsWith(sep) ? '' : sep
   return {
     base: folder,
-    paths: dataNames.map((name) => folder + separator + name),
+    paths: dataNames.map((name) => folder + separator + name.replaceAll('/', sep)),
     includes: (fullPath) => fullPath.startsWith(prefix),
   }
 }
 
 async function filesMatching(pattern: string): Promise<Found> {
   const { glob, isDynamicPattern } = await import('tinyglobby')
-  if (!isDynamicPattern(pattern)) throw new UndertoneError(`${pattern} does not exist.`)
-  const steps = pattern.split('/')
-  const firstWild = steps.findIndex((step) => step !== '' && isDynamicPattern(step))
-  const fixedSteps = steps.slice(0, Math.max(0, firstWild))
-  const base = resolve([...fixedSteps, '.'].join('/'))
+  // A backslash escapes a wildcard, except on Windows, where it stands between folders.
+  const steps = pattern.replaceAll(sep, '/').split('/')
+  const wildSteps = steps.slice(await countFixedSteps(steps, isDynamicPattern))
+  const wildPart = wildSteps.join('/')
+  if (!isDynamicPattern(wildPart)) throw new UndertoneError(`${pattern} does not exist.`)
+  const base = folderAt(steps.slice(0, -wildSteps.length))
   // A name that the pattern spells out is wanted, whatever it starts with.
   const isUnwanted = (name: string): boolean => isBookkeeping(name) && !steps.includes(name)
-  const matches = await glob(pattern, { absolute: true })
+  const matches = await glob(wildPart, { cwd: base, absolute: true })
   const paths = matches.filter((path) => !relative(base, path).split(sep).some(isUnwanted))
   const fullPaths = new Set(paths.map((path) => resolve(path)))
   return { base, paths, includes: (fullPath) => fullPaths.has(fullPath) }
+}
+
+/** How many steps lead to a folder. One that exists is no pattern, even "Program Files (x86)". */
+async function countFixedSteps(
+  steps: readonly string[],
+  isWild: (step: string) => boolean,
+): Promise<number> {
+  const folderSteps = steps.slice(0, -1)
+  for (const [at, step] of folderSteps.entries()) {
+    const isPlain = step === '' || !(isWild(step) || step.includes('\\'))
+    if (isPlain) continue
+    if ((await kindOf(folderAt(steps.slice(0, at + 1)))) !== 'folder') return at
+  }
+  return folderSteps.length
+}
+
+/** The dot keeps the root of "/" and of "C:/", and stands for the working folder if alone. */
+function folderAt(steps: readonly string[]): string {
+  return resolve([...steps, '.'].join('/'))
 }
 
 function foldersBelow(base: string, path: string): string[] {
