@@ -78,7 +78,7 @@ export async function withDraft<Result>(
 }
 
 /** A killed process cannot remove its drafts, so the next one to write in that folder does. */
-async function removeAbandonedDrafts(folder: string): Promise<void> {
+export async function removeAbandonedDrafts(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
     const tag = DRAFT_NAME.exec(name)?.[1]
     if (tag && hasOwnerEnded(tag)) await remove(join(folder, name))
