@@ -1,13 +1,14 @@
 // Compiles the kernels once per instruction set, and links them into one addon:
 // build/undertone-PLATFORM-ARCH.node.
 //
-//   --optional   a failure is only reported, since the WebAssembly kernels can take over
+//   --optional   for installing: does nothing where a prebuilt addon works, and only reports a
+//                failure, since the WebAssembly kernels can take over
 //   --out FILE   where to write the addon
 //   --arch NAME  the target of a cross-compiler in CXX
 //
 // CXX and CXXFLAGS are respected.
 import { execFile } from 'node:child_process'
-import { mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { parseArgs, promisify } from 'node:util'
 import {
@@ -59,7 +60,8 @@ async function compile(unit, folder) {
 
 /** Works in a folder beside the output, so that the addon appears whole or not at all. */
 async function build() {
-  if (process.platform === 'win32') throw new Error('there is no native build for Windows')
+  if (process.platform === 'win32')
+    throw new Error('on Windows, install a release tarball for them')
   mkdirSync(dirname(output), { recursive: true })
   const folder = mkdtempSync(`${output}.`)
   try {
@@ -70,6 +72,13 @@ async function build() {
   } finally {
     rmSync(folder, { recursive: true, force: true })
   }
+}
+
+async function hasWorkingPrebuilt() {
+  // A clone has no dist/ yet when it is first installed.
+  if (!['prebuilt', 'dist'].every((folder) => existsSync(join(root, folder)))) return false
+  const { findAddon } = await import('../dist/compute/addons.js')
+  return findAddon(root).found?.origin === 'prebuilt'
 }
 
 function reportFailure(error) {
@@ -84,7 +93,8 @@ function reportFailure(error) {
 }
 
 try {
-  await buildIfStale(output, [compiler, flags, units], build)
+  const isNeeded = !options.optional || !(await hasWorkingPrebuilt())
+  if (isNeeded) await buildIfStale(output, [compiler, flags, units], build)
 } catch (error) {
   reportFailure(error)
 }

@@ -1,13 +1,14 @@
 import { UsageError } from '../support/errors.js'
 import { type TaskOptions, warn } from '../support/task.js'
 import { quoted } from '../support/text.js'
+import { ownAddon } from './addons.js'
 import type { KernelPath, Kernels } from './kernels.js'
-import { loadAddon, NativeKernels } from './native.js'
+import { NativeKernels } from './native.js'
 import { WasmKernels } from './wasm.js'
 
 const FALLBACK_WARNING =
-  'The native kernels are not built here, so the slower WebAssembly ones are used. ' +
-  'On Linux or macOS, install a C++ compiler and run "npm rebuild undertone". ' +
+  'No native kernels can be used here, so the slower WebAssembly ones are. ' +
+  '"undertone doctor" says why, and what to do. ' +
   'UNDERTONE_KERNELS=wasm silences this.'
 
 /** By the path that was asked for, which is empty for the fastest. */
@@ -15,7 +16,7 @@ const loaded = new Map<string, Kernels>()
 
 /** The builds that this installation can run on this processor, fastest first. */
 export function availablePaths(): KernelPath[] {
-  const nativePaths = loadAddon()?.paths ?? []
+  const nativePaths = ownAddon().found?.addon.paths ?? []
   return [...nativePaths, 'wasm']
 }
 
@@ -29,7 +30,7 @@ export function loadKernels(
 
   const path = choosePath(wanted)
   if (path === 'wasm' && wanted === '') warnOfFallback(task)
-  const addon = loadAddon()
+  const addon = ownAddon().found?.addon
   const kernels = addon && path !== 'wasm' ? new NativeKernels(addon, path) : new WasmKernels()
   loaded.set(wanted, kernels)
   return kernels

@@ -1,5 +1,4 @@
 import { constants } from 'node:buffer'
-import { createRequire } from 'node:module'
 import { UndertoneError } from '../support/errors.js'
 import { threadCount } from '../support/task.js'
 import { formatBytes } from '../support/text.js'
@@ -17,22 +16,12 @@ type AddonArguments = [
 ]
 
 /** What kernels/host/addon.cpp exports. */
-interface Addon {
+export interface Addon {
   /** Those that this processor can run, fastest first. */
   readonly paths: readonly KernelPath[]
   run(...call: AddonArguments): Promise<void>
   runSync(...call: AddonArguments): void
   allocate(bytes: number): ArrayBuffer | undefined
-}
-
-/** The compiled addon. Undefined where it was not built, or was built for another system. */
-export function loadAddon(): Addon | undefined {
-  const file = `../../build/undertone-${process.platform}-${process.arch}.node`
-  try {
-    return createRequire(import.meta.url)(file) as Addon
-  } catch {
-    return undefined
-  }
 }
 
 /** Below this, a matrix sits in cache and its alignment is not worth a system call. */

@@ -16,6 +16,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
+/** The same without the lines that follow, such as the stack of a failed `require`. */
+export function firstLineOf(error: unknown): string {
+  return messageOf(error).split(/\r?\n/)[0]
+}
+
 /** The `code` of a system error, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined

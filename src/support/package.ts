@@ -1,8 +1,13 @@
 import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+/** The folder that holds package.json. */
+export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
 /** A file that ships with the package, by its path from the package's root. */
 export function packageFile(path: string): string {
-  return readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8')
+  return readFileSync(join(PACKAGE_ROOT, path), 'utf8')
 }
 
 /** The version of Undertone that is running. */

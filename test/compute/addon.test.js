@@ -1,9 +1,10 @@
 import { constants } from 'node:buffer'
 import { describe, expect, test } from 'vitest'
-import { loadAddon, NativeKernels } from '../../src/compute/native.js'
+import { ownAddon } from '../../src/compute/addons.js'
+import { NativeKernels } from '../../src/compute/native.js'
 import { createDense, vectorOf } from '../../src/matrix/dense.js'
 
-const addon = loadAddon()
+const addon = ownAddon().found?.addon
 
 /** The arguments of a call that finds the length of sixteen ones, with some replaced. */
 function callWith(changes = {}) {
