@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs pinned Python programs, which Undertone is compared or checked with, into .venv/NAME.
+# Installs pinned Python programs, which build, check or rival Undertone, into .venv/NAME.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,8 +9,9 @@ case "$name" in
   peers) requirements=bench/peers/requirements.txt ;;
   lightgbm) requirements=test/peers/lightgbm-requirements.txt ;;
   lint) requirements=scripts/lint-requirements.txt ;;
+  zig) requirements=scripts/zig-requirements.txt ;;
   *)
-    echo "usage: scripts/python-env.sh spark|peers|lightgbm|lint" >&2
+    echo "usage: scripts/python-env.sh spark|peers|lightgbm|lint|zig" >&2
     exit 2
     ;;
 esac
