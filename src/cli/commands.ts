@@ -2,6 +2,7 @@ import type { Command } from './command.js'
 import { clusterCommand } from './commands/cluster.js'
 import { coldStartCommand } from './commands/cold-start.js'
 import { demoCommand } from './commands/demo.js'
+import { doctorCommand } from './commands/doctor.js'
 import { evaluateCommand } from './commands/evaluate.js'
 import { explainCommand } from './commands/explain.js'
 import { exportCommand } from './commands/export.js'
@@ -42,4 +43,5 @@ export const COMMANDS: readonly Command[] = [
   importCommand,
   serveCommand,
   clusterCommand,
+  doctorCommand,
 ]
