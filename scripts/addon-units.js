@@ -15,6 +15,14 @@ const X64_UNITS = [
   { name: 'vnni', source: 'vnni.cpp', flags: [...AVX512, '-mavx512vnni'] },
 ]
 
+/** Parts of Windows itself. kernels/host/windows-runtime.h stands in for the rest of a runtime. */
+const WINDOWS_LIBRARIES = [
+  '-lkernel32',
+  '-lapi-ms-win-crt-heap-l1-1-0',
+  '-lapi-ms-win-crt-private-l1-1-0',
+  '-lapi-ms-win-crt-string-l1-1-0',
+]
+
 /** The addon needs no C++ library: kernels/host/system.h says why. */
 export const addonFlags = [...commonFlags, '-fPIC', '-nostdinc++', '-fno-exceptions', '-fno-rtti']
 
@@ -38,7 +46,8 @@ export function compileArguments(unit, object) {
 /** What a linker needs besides the objects. Node's own functions are found when it loads them. */
 export function linkFlags(platform) {
   if (platform === 'darwin') return ['-shared', '-undefined', 'dynamic_lookup']
-  return platform === 'win32' ? ['-shared'] : ['-shared', '-pthread']
+  if (platform === 'win32') return ['-shared', '-nostdlib', ...WINDOWS_LIBRARIES]
+  return ['-shared', '-pthread']
 }
 
 /** Like `Promise.all`, but a failure waits for the others, so that their folder can be removed. */

@@ -2,6 +2,10 @@
 // caller. A function that returns null gives JavaScript `undefined`.
 #include "call-reader.h"
 
+#ifdef _WIN32
+#include "windows-runtime.h"
+#endif
+
 namespace {
 
 // A call on one of Node's pool threads. It keeps the arrays alive, and frees itself when done.
@@ -101,7 +105,8 @@ bool exportPaths(napi_env env, napi_value exports) {
   napi_value names;
   if (napi_create_array(env, &names) != napi_ok) return false;
   uint32_t count = 0;
-  for (const Path& path : SUPPORTED_PATHS) {
+  for (const Path& path : PATHS) {
+    if (pathNamed(path.name) != &path) continue;
     napi_value name;
     if (napi_create_string_utf8(env, path.name, NAPI_AUTO_LENGTH, &name) != napi_ok) return false;
     if (napi_set_element(env, names, count++, name) != napi_ok) return false;

@@ -73,7 +73,7 @@ class CallReader {
   bool readPath(napi_value value) {
     char name[KERNEL_NAME_BYTES];
     if (!readName(value, name)) return false;
-    call.path = SUPPORTED_PATHS.named(name);
+    call.path = pathNamed(name);
     return call.path != nullptr;
   }
 

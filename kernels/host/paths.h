@@ -22,52 +22,54 @@ WorkFunction work_vnni;
 
 namespace {
 
+// The instructions that a build needs. Each level includes those below it.
+enum Level : int32_t { UNKNOWN, BASELINE, AVX2, AVX512, VNNI };
+
 // One build, under the name that UNDERTONE_KERNELS gives it.
 struct Path {
   const char* name;
+  Level needs;
   PlanFunction* plan;
   WorkFunction* work;
 };
 
+// Fastest first. VNNI changes no result, so it has no name of its own.
+constexpr Path PATHS[] = {
 #ifdef __x86_64__
-// VNNI changes no result, so it has no name of its own.
-inline Path avx512Path() {
 #ifndef WITHOUT_VNNI
-  if (hasVnni()) return {"avx512", plan_vnni, work_vnni};
+    {"avx512", VNNI, plan_vnni, work_vnni},
 #endif
-  return {"avx512", plan_avx512, work_avx512};
-}
+    {"avx512", AVX512, plan_avx512, work_avx512},
+    {"avx2", AVX2, plan_avx2, work_avx2},
 #endif
-
-// The builds that this processor can run, fastest first.
-class SupportedPaths {
- public:
-  SupportedPaths() {
-#ifdef __x86_64__
-    if (hasAvx512()) paths[count++] = avx512Path();
-    if (hasAvx2()) paths[count++] = {"avx2", plan_avx2, work_avx2};
-#endif
-    paths[count++] = {"baseline", plan_baseline, work_baseline};
-  }
-
-  const Path* begin() const { return paths; }
-  const Path* end() const { return paths + count; }
-
-  // Null unless there is a build of that name.
-  const Path* named(const char* name) const {
-    for (const Path& path : *this) {
-      if (strcmp(name, path.name) == 0) return &path;
-    }
-    return nullptr;
-  }
-
- private:
-  static constexpr size_t MOST_PATHS = 3;
-  Path paths[MOST_PATHS] = {};
-  size_t count = 0;
+    {"baseline", BASELINE, plan_baseline, work_baseline},
 };
 
-// Found once, as the addon is loaded: in a virtual machine, each question takes microseconds.
-const SupportedPaths SUPPORTED_PATHS;
+inline Level detectLevel() {
+#ifdef __x86_64__
+  if (hasAvx512()) return hasVnni() ? VNNI : AVX512;
+  if (hasAvx2()) return AVX2;
+#endif
+  return BASELINE;
+}
+
+// Kept, since in a virtual machine each question to the processor takes microseconds.
+inline Level levelOfProcessor() {
+  static int32_t known = UNKNOWN;
+  int32_t level = __atomic_load_n(&known, __ATOMIC_RELAXED);
+  if (level == UNKNOWN) {
+    level = detectLevel();
+    __atomic_store_n(&known, level, __ATOMIC_RELAXED);
+  }
+  return Level(level);
+}
+
+// The fastest build of that name that this processor can run, or null.
+inline const Path* pathNamed(const char* name) {
+  for (const Path& path : PATHS) {
+    if (path.needs <= levelOfProcessor() && strcmp(name, path.name) == 0) return &path;
+  }
+  return nullptr;
+}
 
 }  // namespace
