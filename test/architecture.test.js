@@ -11,7 +11,7 @@ import { projectRoot } from './helpers/files.js'
 const LAYERS = [
   ['support', 'browser'],
   ['matrix'],
-  ['compute', 'data'],
+  ['compute', 'data', 'events'],
   ['io', 'algorithms'],
   ['model'],
   ['evaluation'],
