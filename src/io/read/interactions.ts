@@ -12,6 +12,8 @@ import { warnOfSkipped } from './bad-rows.js'
 import { buildDictionary } from './dictionary.js'
 import { findEventKinds } from './event-kinds.js'
 import { explainReadError } from './failure.js'
+import { withLogs } from './logs/read.js'
+import { separateLogs } from './logs/sources.js'
 import { type ReadOptions, type ReadSettings, readOptions, type Source } from './options.js'
 import { type Plan, planTables } from './plan.js'
 import { warnIfTransposed } from './roles/doubts.js'
@@ -28,7 +30,7 @@ interface Shape {
 
 /**
  * Reads plays, clicks or ratings from Parquet, delimited text, JSON, xlsx, SQLite or Matrix
- * Market, in the order of their rows.
+ * Market, in the order of their rows. The events of a server's log come after those of any files.
  */
 export async function readInteractions(
   source: Source,
@@ -37,14 +39,18 @@ export async function readInteractions(
   const optionNames = [...Object.keys(readOptions), ...taskOptionNames]
   refuseUnknownOptions(options, optionNames, 'readInteractions')
   const settings = resolveOptions(readOptions, options)
+  const { logs, tables } = await separateLogs(source)
   const allRows = await Database.use(options, async (db) => {
     try {
-      const tables = await openSource(db, source, settings)
-      return await readTables(db, tables, settings)
+      if (tables === undefined) return await withLogs(db, undefined, logs, settings)
+      const fileRows = await readTables(db, await openSource(db, tables, settings), settings)
+      return logs.length > 0 ? await withLogs(db, fileRows, logs, settings) : fileRows
     } catch (error) {
       throw explainReadError(error, source)
     }
   })
+  // A log that nothing has happened in yet is no mistake: an update then has nothing to do.
+  if (allRows.size === 0 && tables === undefined) return allRows
   const data = await applyMinimums(allRows, settings, options)
   if (data.size === 0) {
     throw new UndertoneError(
