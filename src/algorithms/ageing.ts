@@ -106,12 +106,13 @@ function forAgedSubjects(scorer: Scorer, halfLife: number, ageing: Ageing): Scor
     const steps = agedHistory(subjects.histories, subjects.log?.(), halfLife, ageing)
     return { ...subjects, histories: runAtOnce(steps) }
   }
-  const { vectorsOf } = scorer
+  const { vectorsOf, usersLike } = scorer
   return {
     ...scorer,
     itemsFor: (subjects) => scorer.itemsFor(aged(subjects)),
     scoresFor: (subjects, candidates) => scorer.scoresFor(aged(subjects), candidates),
     vectorsOf: vectorsOf && ((subjects) => vectorsOf(aged(subjects))),
     explain: (subject, item) => scorer.explain(aged(subject), item),
+    usersLike: usersLike && ((subject) => usersLike(aged(subject))),
   }
 }

@@ -56,6 +56,8 @@ export interface Scorer {
   explain(subject: Subjects, item: number): Breakdown
   /** Left out by a model with no notion of likeness, for which overlap of histories is used. */
   similar?(side: Side, index: number): Ranking | undefined
+  /** The users most like one subject, who may be new. Only in a model that has vectors. */
+  usersLike?(subject: Subjects): Ranking
 }
 
 /** What all users have done. */

@@ -26,6 +26,8 @@ interface Searches {
   byScore(queries: DenseMatrix): Ranking
   /** Shrunk for candidates with little evidence. */
   byCosineWith(index: number): Ranking
+  /** The same for any one vector. */
+  byCosineTo(vector: DenseMatrix): Ranking
 }
 
 /** A shorter vector has no direction to speak of, and is like no other. */
@@ -100,6 +102,7 @@ export async function openFactors(
     scoresWithoutHistory: true,
     explain,
     similar: (side, index) => search[side].byCosineWith(index),
+    usersLike: (subject) => search.users.byCosineTo(tasteOf(subject).vector),
   }
 }
 
@@ -122,18 +125,19 @@ export async function searchesAmong(
     const scales = trustIn(history, side).map((trust, at) => trust * inverse(norms[at]))
     return new VectorSearch(kernels, { vectors, norms, scales })
   })
+  function byCosine(query: DenseMatrix, norm: number): Ranking {
+    const scale = inverse(norm)
+    return cosineSearch().ranking({ ...query, data: query.data.map((value) => value * scale) })
+  }
   return {
     byScore: (queries) => scoreSearch().ranking(queries),
-    byCosineWith(index) {
-      const query = takeVectors(kernels, vectors, [index])
-      const scale = inverse(norms[index])
-      query.data.set(query.data.map((value) => value * scale))
-      return cosineSearch().ranking(query)
-    },
+    byCosineWith: (index) => byCosine(takeVectors(kernels, vectors, [index]), norms[index]),
+    byCosineTo: (vector) => byCosine(vector, Math.sqrt(dotRows(vector, 0, vector, 0))),
   }
 }
 
-function inverse(norm: number): number {
+/** 1 / norm, or 0 for a vector that is too short to have a direction. */
+export function inverse(norm: number): number {
   return norm > SHORTEST_NORM ? 1 / norm : 0
 }
 

@@ -75,6 +75,7 @@ export function blendScorer(context: ModelContext<unknown>, panel: Panel, ranker
   return {
     factors: vectors?.factors,
     similar: vectors?.similar,
+    usersLike: panel.members[0].signal.usersLike,
     itemsFor: (subjects) => ranking.itemsFor(subjects),
     scoresFor: (subjects, candidates) => jobOf(scoresFor(subjects, candidates)),
     usersFor: (items) => stagedRanking((filter) => rankUsers(items, filter)),
