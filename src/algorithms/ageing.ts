@@ -1,3 +1,4 @@
+import { onceForEach } from '../compute/once-for-each.js'
 import { type EventLog, weightAt } from '../data/event-log.js'
 import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { UsageError } from '../support/errors.js'
@@ -102,10 +103,10 @@ export function withHalfLife<
 }
 
 function forAgedSubjects(scorer: Scorer, halfLife: number, ageing: Ageing): Scorer {
-  const aged = (subjects: Subjects): Subjects => {
+  const aged = onceForEach((subjects: Subjects): Subjects => {
     const steps = agedHistory(subjects.histories, subjects.log?.(), halfLife, ageing)
     return { ...subjects, histories: runAtOnce(steps) }
-  }
+  })
   const { vectorsOf, usersLike } = scorer
   return {
     ...scorer,

@@ -1,4 +1,5 @@
 import { jobOf, resultOf, type Stages } from '../compute/job.js'
+import { onceForEach } from '../compute/once-for-each.js'
 import { denseScores, type Shortlists } from '../compute/pair-scores.js'
 import { type Ranking, withOffsets } from '../compute/ranked.js'
 import { VectorSearch } from '../compute/top-k.js'
@@ -49,7 +50,7 @@ export async function openFactors(
   const biasOf = (item: number): number => itemBiases?.[item] ?? 0
 
   /** Those of known users are looked up, and the others folded in. */
-  function tastesOf(subjects: Subjects): { queries: DenseMatrix; offsets?: Float32Array } {
+  function findTastes(subjects: Subjects): { queries: DenseMatrix; offsets?: Float32Array } {
     const queries = takeVectors(kernels, users, subjects.users)
     const offsets = userOffsets && takeValues(userOffsets, subjects.users)
     for (const [at, user] of subjects.users.entries()) {
@@ -60,6 +61,9 @@ export async function openFactors(
     }
     return { queries, offsets }
   }
+
+  // A blend asks about the same subjects several times, and each fold-in is a solve.
+  const tastesOf = onceForEach(findTastes)
 
   function itemsFor(subjects: Subjects): Ranking {
     const { queries, offsets } = tastesOf(subjects)

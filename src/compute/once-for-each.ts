@@ -1,7 +1,4 @@
-/**
- * Keeps what `make` derives from an array for as long as that array lives. A server asks with the
- * same few lists of candidates again and again, and each would otherwise cost a sort of them all.
- */
+/** Keeps what `make` derives from an object, which must not change, for as long as that lives. */
 export function onceForEach<Key extends object, Value>(
   make: (key: Key) => Value,
 ): (key: Key) => Value {
