@@ -1,11 +1,11 @@
 // Writing a folder of raw arrays with a manifest. Writers take turns.
-import { renameSync } from 'node:fs'
-import { mkdir, readdir, rename } from 'node:fs/promises'
+import { mkdir, readdir } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Parameters } from '../../algorithms/parameters.js'
 import { UndertoneError } from '../../support/errors.js'
 import { explainFileError, flush, isDraftName, kindOf, withDraft } from '../../support/files.js'
 import { LOCK_NAME, withLock } from '../../support/lock.js'
+import { move, moveSync } from '../../support/move.js'
 import type { Output } from '../../support/outputs.js'
 import { hasSeal } from '../../support/sealed.js'
 import type { TaskOptions } from '../../support/task.js'
@@ -115,7 +115,7 @@ function replaceContents(
     const newFiles = Object.values(manifest.arrays).map(({ file }) => file)
     const manifestDraft = join(workspace, kind.manifest)
     try {
-      for (const file of newFiles) await rename(join(workspace, file), join(folder, file))
+      for (const file of newFiles) await move(join(workspace, file), join(folder, file))
       await flush(folder)
       commit(saving, manifestDraft, join(folder, kind.manifest))
     } catch (error) {
@@ -139,14 +139,14 @@ function without(names: readonly string[], others: readonly string[]): string[] 
 }
 
 function commit({ publish }: Saving, draft: string, path: string): void {
-  const putInPlace = (): void => renameSync(draft, path)
+  const putInPlace = (): void => moveSync(draft, path)
   if (publish) publish(putInPlace)
   else putInPlace()
 }
 
 /** Moves files to the workspace, which ends with the lock. Any that stay go at the next save. */
 async function discard(names: readonly string[], folder: string, workspace: string): Promise<void> {
-  for (const name of names) await rename(join(folder, name), join(workspace, name)).catch(() => {})
+  for (const name of names) await move(join(folder, name), join(workspace, name)).catch(() => {})
 }
 
 async function writeContents(
@@ -161,7 +161,7 @@ async function writeContents(
     // The name of an array's file is known only once it is written.
     const description = await writeArray(join(folder, name), array, task)
     const file = arrayFileName(name, description)
-    await rename(join(folder, name), join(folder, file))
+    await move(join(folder, name), join(folder, file))
     entries[name] = { file, ...description }
   }
   return writeManifest(folder, kind, header, entries)

@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto'
-import { readFile, writeFile } from 'node:fs/promises'
+import { readFileSync } from 'node:fs'
+import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ARRAY_TYPES } from '../../algorithms/parameters.js'
 import { UndertoneError } from '../../support/errors.js'
 import { kindOf } from '../../support/files.js'
 import type { Seal } from '../../support/sealed.js'
+import { isObject } from '../ids.js'
 import { type ArrayDescription, damaged } from './arrays.js'
 
 /** A kind of folder of raw arrays, with a JSON manifest that lists them. */
@@ -57,7 +59,8 @@ export async function writeManifest(
 export async function readManifest(folder: string, kind: FolderKind): Promise<Manifest> {
   await checkHasManifest(folder, kind)
   const file = join(folder, kind.manifest)
-  const manifest = parse(await readFile(file, 'utf8'), file)
+  // Synchronous, since on Windows a save by this thread could not replace the file while it is open.
+  const manifest = parse(readFileSync(file, 'utf8'), file)
   if (manifest?.format !== kind.format) {
     throw new UndertoneError(`${file} does not describe an Undertone ${kind.noun}.`)
   }
@@ -70,7 +73,7 @@ export async function readManifest(folder: string, kind: FolderKind): Promise<Ma
   if (manifest.checksum !== checksumOf(manifest)) {
     throw damaged(file, 'altered: its checksum does not match')
   }
-  if (!Object.values(manifest.arrays).every(isSound)) {
+  if (!isObject(manifest.arrays) || !Object.values(manifest.arrays).every(isSound)) {
     throw damaged(file, 'damaged: it lists a file that cannot be one of its arrays')
   }
   return manifest
@@ -103,6 +106,9 @@ function checksumOf(fields: object): string {
 }
 
 /** Whoever edits a manifest can also renew its checksum, so it must not lead out of its folder. */
-function isSound({ file, type }: ArrayEntry): boolean {
-  return isArrayFileName(file) && Object.hasOwn(ARRAY_TYPES, type)
+function isSound(entry: ArrayEntry | null): boolean {
+  if (!entry || !Array.isArray(entry.shape)) return false
+  const { file, type, shape } = entry
+  const isSize = (size: number): boolean => Number.isSafeInteger(size) && size >= 0
+  return isArrayFileName(file) && Object.hasOwn(ARRAY_TYPES, type) && shape.every(isSize)
 }
