@@ -19,19 +19,33 @@ export async function namesOfFolder(path: string): Promise<string[]> {
   return [resolve(path), await realPathOf(path)]
 }
 
+/** Models of which each is an update of the one before. */
+interface Line {
+  /** The model that the first is an update of. */
+  readonly origin?: Lineage
+  length: number
+  /** By a model's place in the line and the name of a folder, the checksum that it had there. */
+  readonly checksums: Map<number, Map<string, string>>
+}
+
 /** Where a model, and those that it is an update of, have been loaded from or saved to. */
 export class Lineage {
-  /** By the name of a folder, the checksum that this model had there. */
-  readonly #checksums = new Map<string, string>()
-  readonly #parent: Lineage | undefined
+  // A server derives a model for each change of an attribute, so only those that were saved may
+  // leave anything behind.
+  readonly #line: Line
+  readonly #place: number
 
   /** `parent` is the lineage of the model that this one is an update of. */
   constructor(parent?: Lineage) {
-    this.#parent = parent
+    const extendsLine = parent !== undefined && parent.#place === parent.#line.length - 1
+    this.#line = extendsLine ? parent.#line : { origin: parent, length: 0, checksums: new Map() }
+    this.#place = this.#line.length++
   }
 
   record(folderNames: readonly string[], checksum: string): void {
-    for (const name of folderNames) this.#checksums.set(name, checksum)
+    const own = this.#line.checksums.get(this.#place) ?? new Map<string, string>()
+    for (const name of folderNames) own.set(name, checksum)
+    this.#line.checksums.set(this.#place, own)
   }
 
   /**
@@ -39,15 +53,20 @@ export class Lineage {
    * that is no update replaces any other, as whoever saves it means it to.
    */
   isOvertaken(folderNames: readonly string[], current: string): boolean {
-    if (!this.#parent) return false
-    let hasBeenThere = false
-    let model: Lineage | undefined = this
-    while (model) {
-      const checksums: Map<string, string> = model.#checksums
-      if ([...checksums.values()].includes(current)) return false
-      hasBeenThere ||= folderNames.some((name) => checksums.has(name))
-      model = model.#parent
+    const isUpdate = this.#place > 0 || this.#line.origin !== undefined
+    const known = this.#records()
+    if (!isUpdate || known.some(([, checksum]) => checksum === current)) return false
+    return known.some(([name]) => folderNames.includes(name))
+  }
+
+  /** The folders and checksums of this model and of all its forerunners. */
+  #records(): [name: string, checksum: string][] {
+    const records: [string, string][] = []
+    for (let model: Lineage | undefined = this; model; model = model.#line.origin) {
+      for (const [place, checksums] of model.#line.checksums) {
+        if (place <= model.#place) records.push(...checksums)
+      }
     }
-    return hasBeenThere
+    return records
   }
 }
