@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import type { DuckDBType } from '@duckdb/node-api'
-import type { TextList } from '../../data/text-list.js'
+import { TextList } from '../../data/text-list.js'
 import { UndertoneError } from '../../support/errors.js'
 import { inSlices, type TaskOptions } from '../../support/task.js'
 import { causeOf, Database, sqlName, sqlText } from '../duckdb.js'
@@ -26,11 +26,22 @@ const BYTES_PER_MEGABYTE = 1e6
  * as DuckDB copies them out.
  */
 export function writeParquet(path: string, table: OutputTable, task: TaskOptions): Promise<void> {
+  const columns = table.columns.map(withTexts)
   const write = async (db: Database): Promise<void> => {
     await storeRows(db, table)
-    await copyOut(db, table.columns, path)
+    await copyOut(db, columns, path)
   }
-  return Database.use(task, write, memoryLimitFor(table.columns))
+  return Database.use(task, write, memoryLimitFor(columns))
+}
+
+/** A column with what its indexes stand for, if it holds any. A list waits as its JSON. */
+type StoredColumn = OutputColumn & { readonly texts?: TextList }
+
+function withTexts(column: OutputColumn): StoredColumn {
+  if (column.type !== 'list') return column
+  const { lists } = column
+  const texts = Array.from({ length: lists.size }, (_, index) => JSON.stringify(lists.at(index)))
+  return { ...column, texts: TextList.of(texts) }
 }
 
 /** Creates a table of that name, with the columns `place` and `text`. */
@@ -48,10 +59,10 @@ export async function createTextTable(db: Database, name: string, texts: TextLis
   appender.closeSync()
 }
 
-function memoryLimitFor(columns: readonly OutputColumn[]): string {
+function memoryLimitFor(columns: readonly StoredColumn[]): string {
   let bytes = BASE_BYTES
   for (const column of columns) {
-    if (column.type === 'text') {
+    if (column.texts) {
       const textBytes = column.texts.bytes.length + OVERHEAD_BYTES_PER_TEXT * column.texts.size
       bytes += COPIES_OF_TEXTS * textBytes
     } else if (column.type === 'vector') {
@@ -105,7 +116,7 @@ function storedType({ api }: Database, column: OutputColumn): DuckDBType {
 
 async function copyOut(
   db: Database,
-  columns: readonly OutputColumn[],
+  columns: readonly StoredColumn[],
   path: string,
 ): Promise<void> {
   const rows = await rowsWithTexts(db, columns)
@@ -123,12 +134,12 @@ async function copyOut(
 }
 
 /** A query for the waiting rows, in order, with each index of a text replaced by that text. */
-async function rowsWithTexts(db: Database, columns: readonly OutputColumn[]): Promise<string> {
+async function rowsWithTexts(db: Database, columns: readonly StoredColumn[]): Promise<string> {
   const cells: string[] = []
   const joins: string[] = []
   for (const [at, column] of columns.entries()) {
     const stored = `c${at}`
-    if (column.type === 'text') {
+    if (column.texts) {
       const texts = `${stored}_texts`
       await createEnumTable(db, texts, column.texts)
       joins.push(`LEFT JOIN ${texts} ON ${texts}.place = ${stored}`)
@@ -152,6 +163,8 @@ function outputSql(column: OutputColumn, stored: string): string {
   switch (column.type) {
     case 'text':
       return `${stored}::VARCHAR`
+    case 'list':
+      return `${stored}::VARCHAR::JSON::VARCHAR[]`
     case 'vector':
       return `${stored}::FLOAT[]`
     case 'time': {
@@ -159,7 +172,7 @@ function outputSql(column: OutputColumn, stored: string): string {
       return `make_timestamp(${microseconds})`
     }
     case 'boolean':
-      return `${stored} <> 0`
+      return `CASE WHEN ${stored} >= 0 THEN ${stored} <> 0 END`
     case 'integer':
       return stored
     default:

@@ -1,8 +1,7 @@
-import type { TextList } from '../../data/text-list.js'
 import { shortFloat32 } from '../../support/text.js'
 import { addFormulaGuard } from '../formula.js'
 import { MICROSECONDS_PER_MS } from '../time-numbers.js'
-import { type Batch, type OutputColumn, rowCount } from './output.js'
+import { type Batch, LIST_SEPARATOR, type OutputColumn, rowCount } from './output.js'
 
 /** The formats that are written as text. */
 export type TextFormat = 'csv' | 'tsv' | 'jsonl' | 'json'
@@ -14,6 +13,7 @@ type RowWriter = (batch: Batch, row: number) => string
 /** How a family of formats escapes what is not a plain number. */
 interface Escapes {
   text(text: string): string
+  list(texts: readonly string[]): string
   vector(list: string): string
 }
 
@@ -33,8 +33,12 @@ const MICROSECOND_DIGITS = 3
 /** A quote, delimiter or line break anywhere, a leading apostrophe, or a space at either end. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^['\s]|\s$/
 
-const CSV_ESCAPES: Escapes = { text: csvField, vector: csvField }
-const JSON_ESCAPES: Escapes = { text: JSON.stringify, vector: (list) => list }
+const CSV_ESCAPES: Escapes = {
+  text: csvField,
+  list: (texts) => csvField(texts.join(LIST_SEPARATOR)),
+  vector: csvField,
+}
+const JSON_ESCAPES: Escapes = { text: JSON.stringify, list: JSON.stringify, vector: (list) => list }
 
 /** One field, quoted where it must be, and guarded so that a spreadsheet does not run it. */
 export function csvField(text: string): string {
@@ -91,17 +95,40 @@ function delimitedLayout(columns: readonly OutputColumn[], delimiter: string): T
   return { opening: `${header}\n`, writeRow, betweenRows: '', closing: '' }
 }
 
-/** Writes what stands between the braces of a row's object. */
+/** Gives a member of a JSON object with its key, or undefined to leave it out. */
+type MemberWriter = (batch: Batch, row: number) => string | undefined
+
+/** Writes what stands between the braces of a row's object. Nested objects come last. */
 function jsonMemberWriter(columns: readonly OutputColumn[]): RowWriter {
-  const keys = columns.map(({ name }) => `${JSON.stringify(name)}:`)
-  const writers = columns.map((column) => cellWriter(column, JSON_ESCAPES))
+  const writers = columns.map(memberWriter)
+  const writersIn = (object: string | undefined): MemberWriter[] =>
+    writers.filter((_, at) => columns[at].nested?.in === object)
+  const objects = new Set(columns.flatMap(({ nested }) => nested?.in ?? []))
+  const objectWriters = Array.from(objects, (name): MemberWriter => {
+    const key = JSON.stringify(name)
+    const writeMembers = joinedMembers(writersIn(name))
+    return (batch, row) => `${key}:{${writeMembers(batch, row)}}`
+  })
+  return joinedMembers([...writersIn(undefined), ...objectWriters])
+}
+
+function memberWriter(column: OutputColumn, at: number): MemberWriter {
+  const { name, nested, isOptional } = column
+  const key = `${JSON.stringify(nested?.as ?? name)}:`
+  const writeCell = cellWriter(column, JSON_ESCAPES)
+  return (batch, row) => {
+    const cell = writeCell(batch[at], row)
+    if (cell === undefined) return isOptional || nested ? undefined : `${key}null`
+    return isOptional && cell === 'false' ? undefined : key + cell
+  }
+}
+
+function joinedMembers(writers: readonly MemberWriter[]): RowWriter {
   return (batch, row) => {
     let members = ''
-    for (let at = 0; at < writers.length; at++) {
-      const cell = writers[at](batch[at], row)
-      if (columns[at].isOptional && (cell === undefined || cell === 'false')) continue
-      const comma = members === '' ? '' : ','
-      members += comma + keys[at] + (cell ?? 'null')
+    for (const write of writers) {
+      const member = write(batch, row)
+      if (member !== undefined) members += members === '' ? member : `,${member}`
     }
     return members
   }
@@ -110,11 +137,13 @@ function jsonMemberWriter(columns: readonly OutputColumn[]): RowWriter {
 function cellWriter(column: OutputColumn, escapes: Escapes): CellWriter {
   switch (column.type) {
     case 'text':
-      return textWriter(column.texts, escapes)
+      return indexWriter(column.texts, escapes.text)
+    case 'list':
+      return indexWriter(column.lists, escapes.list)
     case 'vector':
       return vectorWriter(column.width, escapes)
     case 'boolean':
-      return (values, row) => String(values[row] !== 0)
+      return (values, row) => (values[row] < 0 ? undefined : String(values[row] !== 0))
     case 'time':
       return (values, row) => escapes.text(isoTime(values[row]))
     case 'float':
@@ -137,13 +166,16 @@ function isoTime(time: number): string {
   return text.replace('Z', `${String(microseconds).padStart(MICROSECOND_DIGITS, '0')}Z`)
 }
 
-/** Escapes each text once, however many rows hold it. */
-function textWriter(texts: TextList, escapes: Escapes): CellWriter {
-  const escaped = new Array<string | undefined>(texts.size).fill(undefined)
+/** Escapes each entry once, however many rows hold it. */
+function indexWriter<Entry>(
+  entries: { readonly size: number; at(index: number): Entry },
+  write: (entry: Entry) => string,
+): CellWriter {
+  const escaped = new Array<string | undefined>(entries.size).fill(undefined)
   return (indexes, row) => {
     const index = indexes[row]
     if (index < 0) return undefined
-    escaped[index] ??= escapes.text(texts.at(index))
+    escaped[index] ??= write(entries.at(index))
     return escaped[index]
   }
 }
