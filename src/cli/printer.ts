@@ -1,20 +1,28 @@
 import { once } from 'node:events'
-import type { OutputTable } from '../io/write/output.js'
+import type { OutputColumn, OutputTable } from '../io/write/output.js'
 import { tableText } from '../io/write/text.js'
-import { alignedText, csvText, type Row } from './table.js'
+import { alignedText, csvText, memberCell, type Row } from './table.js'
 import type { Terminal } from './terminal.js'
 
 /** A long table on a terminal is aligned in pages of at least this many rows. */
 const ROWS_PER_PAGE = 2000
 const JSON_INDENT = 2
 
+/** JSON Lines leaves out empty cells, but every page needs every column, in the same order. */
+function rowOfLine(line: string, columns: readonly OutputColumn[]): Row {
+  const members: object = JSON.parse(line)
+  const cells = columns.map(({ name, nested }) => {
+    if (!nested) return [name, Reflect.get(members, name)]
+    return [name, memberCell(Reflect.get(members, nested.in), nested.as)]
+  })
+  return Object.fromEntries(cells)
+}
+
 async function* pagesOf({ columns, batches }: OutputTable): AsyncGenerator<Row[]> {
-  // JSON Lines leaves out empty cells, but every page needs every column, in the same order.
-  const blank = Object.fromEntries(columns.map(({ name }) => [name, undefined]))
   let page: Row[] = []
   for await (const text of tableText('jsonl', columns, batches)) {
     const lines = text.split('\n').filter((line) => line !== '')
-    for (const line of lines) page.push({ ...blank, ...(JSON.parse(line) as Row) })
+    for (const line of lines) page.push(rowOfLine(line, columns))
     if (page.length < ROWS_PER_PAGE) continue
     yield page
     page = []

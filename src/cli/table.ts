@@ -1,4 +1,5 @@
 // Rows as text: aligned for a reader, or CSV for a program.
+import { LIST_SEPARATOR } from '../io/write/output.js'
 import { csvField } from '../io/write/text.js'
 import { formatCount } from '../support/text.js'
 import { printable } from './printable.js'
@@ -18,6 +19,12 @@ const COLUMN_GAP = '  '
 export function formatNumber(value: number): string {
   if (Number.isInteger(value)) return formatCount(value)
   return Math.abs(value) < SMALL ? value.toPrecision(DIGITS_IF_SMALL) : value.toFixed(DECIMALS)
+}
+
+/** One value of an object as it is, so that a year gets no comma and a price no more digits. */
+export function memberCell(object: object | undefined, name: string): string | undefined {
+  if (!object || !Object.hasOwn(object, name)) return undefined
+  return [Reflect.get(object, name)].flat().join(LIST_SEPARATOR)
 }
 
 /** The two columns of a 95% interval, which are empty where there is none. */

@@ -38,6 +38,11 @@ export class HeldEvents {
     return isInRange ? ranges[passed] : from
   }
 
+  /** The highest number that is held, or 0 if none is. */
+  last(log: string): number {
+    return (this.rangesOf(log).at(-1) ?? 1) - 1
+  }
+
   /** How many events of a log are held. */
   count(log: string): number {
     const ranges = this.rangesOf(log)

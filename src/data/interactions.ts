@@ -32,6 +32,8 @@ export interface InteractionColumns extends EventColumn {
   readonly times?: Float64Array
   /** Which rows came from event logs. No event is there twice. */
   readonly logged?: readonly LoggedRows[]
+  /** The logged events that came without a value. They count 1, but are no ratings. */
+  readonly unvalued?: HeldEvents
 }
 
 /**
@@ -112,11 +114,16 @@ export class Interactions {
     }
   }
 
-  /** @internal The same rows as events of one log, where they have these distinct numbers. */
-  fromLog(log: string, numbers: Float64Array): Interactions {
+  /**
+   * @internal The same rows as events of one log, where they have these distinct numbers.
+   * `unvalued` flags the rows that came without a value.
+   */
+  fromLog(log: string, numbers: Float64Array, flags: { unvalued?: Uint8Array } = {}): Interactions {
     if (this.size === 0) return this
     const logged = [{ log, rows: allIndexes(this.size), numbers }]
-    return new Interactions({ ...this.columns, logged })
+    const bare = numbers.filter((_, row) => flags.unvalued?.[row])
+    const unvalued = bare.length > 0 ? HeldEvents.of([{ log, numbers: bare }]) : undefined
+    return new Interactions({ ...this.columns, logged, unvalued })
   }
 
   /** @internal The rows that are not among these events. */
@@ -133,7 +140,7 @@ export class Interactions {
   /** @internal `select`, as steps. */
   *selectSteps(keep: (row: number) => boolean): Steps<Interactions> {
     const { userIds, itemIds, users, items, values, times, events, eventNames } = this.columns
-    const { logged } = this.columns
+    const { logged, unvalued } = this.columns
     const rows = yield* rowsWhere(this.size, keep)
     const count = rows.length
     const keptUsers = yield* gather(users, rows, new Int32Array(count))
@@ -148,6 +155,7 @@ export class Interactions {
       events: events && (yield* gather(events, rows, new Uint8Array(count))),
       eventNames,
       logged: logged && (yield* selectLogged(logged, rows)),
+      unvalued,
     })
   }
 
@@ -184,9 +192,17 @@ export class Interactions {
       start += part.users.length
     }
     yield
-    const events = joinEvents([first, second])
-    const logged = joinLogged(first.logged, second.logged, this.size)
-    return new Interactions({ userIds, itemIds, users, items, values, times, ...events, logged })
+    return new Interactions({
+      userIds,
+      itemIds,
+      users,
+      items,
+      values,
+      times,
+      ...joinEvents([first, second]),
+      logged: joinLogged(first.logged, second.logged, this.size),
+      unvalued: first.unvalued?.union(second.unvalued ?? HeldEvents.NONE) ?? second.unvalued,
+    })
   }
 }
 
@@ -230,7 +246,7 @@ function* rowsWhere(size: number, keep: (row: number) => boolean): Steps<Int32Ar
 }
 
 /** The ids that `indexes` refers to. Renumbers `indexes` in place to match. */
-function* dropUnusedIds(ids: IdIndex, indexes: Int32Array): Steps<IdIndex> {
+export function* dropUnusedIds(ids: IdIndex, indexes: Int32Array): Steps<IdIndex> {
   const used = new Uint8Array(ids.size)
   yield* rowSlices(indexes.length, (start, end) => {
     for (let row = start; row < end; row++) used[indexes[row]] = 1

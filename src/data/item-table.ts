@@ -1,4 +1,5 @@
-import { UndertoneError } from '../support/errors.js'
+import { UndertoneError, UsageError } from '../support/errors.js'
+import { quoted } from '../support/text.js'
 import { USUAL_NAMES } from './column-names.js'
 import { type Heading, namedColumn, usualColumn } from './heading.js'
 import type { IdIndex } from './id-index.js'
@@ -13,6 +14,8 @@ export interface ItemColumn {
   readonly name: string
   /** One for each item. */
   readonly cells: readonly Cell[]
+  /** What a program gave, where that was all of one type. A file has only text to show. */
+  readonly given?: 'numbers' | 'strings' | 'lists'
 }
 
 /** One item for `ItemTable.from`: its id, and any attributes. */
@@ -38,8 +41,8 @@ const TITLE_NAMES = [
 ]
 
 /**
- * What is known about items besides their interactions: titles, and features for the items that
- * have none yet.
+ * What is known about items besides their interactions: titles, attributes to filter by, and
+ * features for the items that have no interactions yet.
  */
 export class ItemTable {
   /** @internal */
@@ -72,7 +75,8 @@ export class ItemTable {
     names.delete('item')
     const columns = Array.from(names, (name) => ({
       name,
-      cells: all.map((row) => toCell(row[name])),
+      cells: all.map((row) => toCell(ownValue(row, name))),
+      given: typeGiven(all.map((row) => ownValue(row, name))),
     }))
     return new ItemTable(ids, columns)
   }
@@ -107,6 +111,24 @@ export class ItemTable {
   }
 }
 
+/** Throws unless a user passed an item table. */
+export function checkIsItemTable(table: unknown): asserts table is ItemTable {
+  if (table instanceof ItemTable) return
+  throw new UsageError('items must come from readItems or ItemTable.from.')
+}
+
+/** Returns how many of the items have metadata, and throws if none has. */
+export function checkItemsMatch(table: ItemTable, itemIds: IdIndex): number {
+  const matched = table.rowsFor(itemIds).filter((row) => row >= 0).length
+  if (matched > 0) return matched
+  const inTable = quoted(table.ids[0] ?? '')
+  const inData = quoted(itemIds.at(0))
+  throw new UndertoneError(
+    `The metadata has no item of the data: its ids look like ${inTable}, not ${inData}. ` +
+      'Name the right column with --item-key.',
+  )
+}
+
 /** What a cell holds, as a list of none, one or several values. */
 export function valuesOf(cell: Cell): readonly string[] {
   return typeof cell === 'string' ? [cell] : (cell ?? [])
@@ -123,6 +145,18 @@ function checkIds(ids: readonly unknown[]): void {
   const areDistinct = new Set(ids).size === ids.length
   if (areText && areDistinct) return
   throw new UndertoneError('Each row needs an item id of its own, as a string that is not empty.')
+}
+
+/** A column may be called "constructor" or "__proto__", which every object inherits. */
+function ownValue(row: ItemRow, name: string): ItemRow[string] {
+  return Object.hasOwn(row, name) ? row[name] : undefined
+}
+
+function typeGiven(values: readonly ItemRow[string][]): ItemColumn['given'] {
+  const present = values.filter((value) => value !== null && value !== undefined)
+  if (present.some(Array.isArray)) return 'lists'
+  if (present.every((value) => typeof value === 'string')) return 'strings'
+  return present.every((value) => typeof value === 'number') ? 'numbers' : undefined
 }
 
 function toCell(value: ItemRow[string]): Cell {

@@ -1,7 +1,7 @@
 import { namedColumn, usualColumn } from '../data/heading.js'
 import { type ItemTable, valuesOf } from '../data/item-table.js'
 import { labelsOf } from '../features/encoding.js'
-import { evidentSeparator } from '../features/kinds.js'
+import { evidentSeparator } from '../model/attributes/cells.js'
 import type { OpenModel } from '../model/state.js'
 
 /** As many colours as can be told apart. */

@@ -1,7 +1,9 @@
 import type { EventKind } from '../data/events.js'
 import type { Interactions } from '../data/interactions.js'
 import { tableOutput } from '../io/write/table.js'
+import { toListRequest } from '../model/list-request.js'
 import { modelOf, type Recommender } from '../model/recommender.js'
+import { ruleOptionNames } from '../model/rules/options.js'
 import type { ColdStart, OpenModel } from '../model/state.js'
 import {
   checkIsData,
@@ -42,6 +44,7 @@ const OPTION_NAMES = [
   'exclude',
   'perUser',
   'targetEvents',
+  ...ruleOptionNames,
   ...taskOptionNames,
 ]
 
@@ -61,7 +64,11 @@ export async function evaluate(
 ): Promise<Evaluation> {
   refuseUnknownOptions(options, OPTION_NAMES, 'evaluate')
   const model = modelOf(recommender)
-  const requested = resolveEvaluation(options)
+  const { filter, boost, maxPer, diversity } = options
+  const rules = { filter, boost, maxPer, diversity }
+  // This refuses a wrong rule before any work.
+  toListRequest(model, model.itemIds, rules)
+  const requested = { ...resolveEvaluation(options), rules, measuresVariety: true }
   checkIsData(test, 'test data')
   const { perUser } = options
   if (perUser !== undefined) await checkOutputs([tableOutput(perUser)])
@@ -181,8 +188,8 @@ function countsOf(
   }
 }
 
-function summarise({ k, perUser, coverage }: Cutoff, ofRatings: Estimates): EvaluationAtK {
+function summarise({ k, perUser, coverage, variety }: Cutoff, ofRatings: Estimates): EvaluationAtK {
   const means = Object.entries(perUser).map(([name, values]) => [name, estimateMean(values)])
   const ofLists: Estimates = Object.fromEntries(means)
-  return atCutoff(k, coverage, { ...ofLists, ...ofRatings })
+  return atCutoff(k, coverage, { ...ofLists, ...variety, ...ofRatings })
 }

@@ -7,6 +7,8 @@ import { type Examination, forEachList, makeLists } from './make-lists.js'
 import { type OptionalMetric, RANKING_METRICS, type RankingMetric } from './metrics.js'
 import type { EvaluateSettings } from './options.js'
 import { gradedNdcg, type Matches, rankingMetrics } from './ranking-metrics.js'
+import type { Estimates } from './result.js'
+import { VarietyMeter } from './variety.js'
 
 /** For each metric, one value for each judged user. */
 type PerUser = Record<RankingMetric, Float64Array> & Partial<Record<OptionalMetric, Float64Array>>
@@ -17,6 +19,8 @@ export interface Cutoff {
   readonly perUser: Readonly<PerUser>
   /** The share of the model's items that stand in some list. */
   readonly coverage: number
+  /** Diversity and novelty, if they were measured. */
+  readonly variety?: Estimates
 }
 
 /** The values behind the means of an evaluation. */
@@ -42,6 +46,9 @@ export async function judgeLists(
   const matcher = new Matcher(examination)
   const tables = ks.map((k) => ({ k, perUser: createPerUser(rows.length, settings) }))
   const relevantCounts = new Int32Array(rows.length)
+  const meter = settings.measuresVariety
+    ? await VarietyMeter.open(model, { ks, lists: rows.length }, task)
+    : undefined
 
   const record = (slot: number, matches: Matches): void => {
     const relevantCount = matches.relevantValues.length
@@ -56,10 +63,15 @@ export async function judgeLists(
     await forEachList(lists, task, (list, query) => {
       const slot = start + query
       record(slot, matcher.match(rows[slot], list))
+      meter?.add(list)
     })
   }
 
-  const cutoffs = tables.map((table) => ({ ...table, coverage: matcher.coverageAt(table.k) }))
+  const cutoffs = tables.map((table) => ({
+    ...table,
+    coverage: matcher.coverageAt(table.k),
+    variety: meter?.estimatesAt(table.k),
+  }))
   const { itemRelevant, itemHits } = matcher
   return { rows, relevantCounts, cutoffs, itemRelevant, itemHits }
 }

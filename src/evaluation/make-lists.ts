@@ -1,23 +1,27 @@
 import type { Subjects } from '../algorithms/algorithm.js'
 import { knownSubjects } from '../algorithms/subjects.js'
+import { type Job, stagedRanking } from '../compute/job.js'
 import {
   createLists,
   type Filter,
+  flagsOf,
   listOf,
   orderByScore,
   type RankedLists,
+  type Ranking,
 } from '../compute/ranked.js'
 import { takeValues } from '../matrix/indexes.js'
 import { reindex } from '../matrix/reshape.js'
 import { findEntry, rowIndexes, type SparseMatrix } from '../matrix/sparse.js'
 import { inBatches } from '../model/batches.js'
-import { filterFor } from '../model/list-request.js'
-import { itemRanking, needsFallback } from '../model/lists.js'
+import { filterFor, toListRequest } from '../model/list-request.js'
+import { itemLists, needsFallback } from '../model/lists.js'
 import { predictPairs } from '../model/predictions.js'
+import { listsUnderRules } from '../model/rules/ranking.js'
 import type { OpenModel } from '../model/state.js'
 import type { TrainingData } from '../model/training-data.js'
 import type { TaskOptions } from '../support/task.js'
-import { inSlices, runWithPauses, type Steps } from '../support/task.js'
+import { inSlices, type Steps } from '../support/task.js'
 import type { HeldOut } from './held-out.js'
 import type { EvaluateSettings } from './options.js'
 
@@ -36,23 +40,33 @@ export function makeLists(
   rows: Int32Array,
   task: TaskOptions,
 ): AsyncGenerator<{ start: number; lists: RankedLists }> {
-  const { ks, candidates, includeSeen = model.includeSeen, coldStart = model.coldStart } = settings
-  const k = Math.min(ks[ks.length - 1], model.itemIds.size)
+  const { ks, candidates, includeSeen, coldStart, rules } = settings
+  const k = ks[ks.length - 1]
+  const request = toListRequest(model, model.itemIds, { ...rules, k, includeSeen, coldStart })
   const exclusionsOf = exclude && alignExclusions(exclude, model, heldOut)
 
-  const rankBatch = async (start: number, end: number): Promise<{ lists: RankedLists }> => {
-    const batch = rows.subarray(start, end)
-    const users = batch.map((row) => heldOut.users[row])
-    const subjects = knownSubjects(model, users)
+  function listsOf(batch: Int32Array): Job<RankedLists> {
+    const subjectsOf = (testRows: Int32Array): Subjects =>
+      knownSubjects(
+        model,
+        testRows.map((row) => heldOut.users[row]),
+      )
+    const subjects = subjectsOf(batch)
     const excluded = exclusionsOf?.(batch)
-    const filter = filterFor({ k, includeSeen, coldStart }, subjects.had, excluded)
-    const lists =
-      candidates === 'test'
-        ? await runWithPauses(rankOwnItems(model, heldOut, batch, subjects, filter), task)
-        : await itemRanking(model, subjects, coldStart).inBackground(filter, task)
-    return { lists }
+    if (candidates === 'all') return itemLists(model, subjects, request, excluded)
+
+    function rankingOf(places?: Int32Array): Ranking {
+      const own = places?.map((place) => batch[place]) ?? batch
+      return stagedRanking((filter) => rankOwnItems(model, heldOut, own, subjectsOf(own), filter))
+    }
+    const filter = filterFor(request, subjects.had, excluded)
+    return listsUnderRules(model, request, { filter, rankingOf })
   }
-  return inBatches(rows.length, k, task, 'evaluating', rankBatch)
+
+  const rankBatch = async (start: number, end: number): Promise<{ lists: RankedLists }> => ({
+    lists: await listsOf(rows.subarray(start, end)).inBackground(task),
+  })
+  return inBatches(rows.length, request.k, task, 'evaluating', rankBatch)
 }
 
 /** The result gives the excluded items of some test users, under the model's indexes. */
@@ -75,26 +89,31 @@ function* rankOwnItems(
   heldOut: HeldOut,
   rows: Int32Array,
   subjects: Subjects,
-  { k, excluded }: Filter,
+  { k, excluded, allowed }: Filter,
 ): Steps<RankedLists> {
   const lists = createLists(rows.length, k)
+  const isAllowed = allowed && flagsOf(allowed, model.itemIds.size)
   for (const [query, row] of rows.entries()) {
     const user = subjects.users[query]
     const items = rowIndexes(heldOut.data.history, row)
       .map((item) => heldOut.items[item])
-      .filter((item) => item >= 0 && findEntry(excluded, query, item) < 0)
+      .filter(
+        (item) => item >= 0 && isAllowed?.[item] !== 0 && findEntry(excluded, query, item) < 0,
+      )
     const scores = needsFallback(model, subjects, query)
       ? takeValues(model.fallbackScores, items)
       : yield* predictPairs(model, { users: items.map(() => user), items })
     const order = orderByScore(scores).subarray(0, k)
     const list = order.map((at) => items[at])
     lists.indexes.set(list, query * k)
+    lists.scores.set(takeValues(scores, order), query * k)
     lists.lengths[query] = list.length
   }
   return lists
 }
 
-const LISTS_PER_SLICE = 512
+/** Measuring the diversity of one list takes up to half a millisecond. */
+const LISTS_PER_SLICE = 32
 
 /** Visits the lists of a batch in order, with pauses for the event loop. */
 export function forEachList(

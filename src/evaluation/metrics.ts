@@ -5,7 +5,7 @@ interface Metric {
   readonly title: string
   readonly better: 'higher' | 'lower'
   readonly basis: Basis
-  /** Given only on request, so that no search can choose by it. */
+  /** Not every evaluation has it, so no search can choose by it. */
   readonly isOptional?: true
 }
 
@@ -20,6 +20,8 @@ const METRICS = {
   mrr: { title: 'MRR', better: 'higher', basis: 'user' },
   gradedNdcg: { title: 'Graded NDCG', better: 'higher', basis: 'user', isOptional: true },
   coverage: { title: 'Coverage', better: 'higher', basis: 'catalogue' },
+  diversity: { title: 'Diversity', better: 'higher', basis: 'user', isOptional: true },
+  novelty: { title: 'Novelty', better: 'higher', basis: 'user', isOptional: true },
   rmse: { title: 'RMSE', better: 'lower', basis: 'ratings' },
   mae: { title: 'MAE', better: 'lower', basis: 'ratings' },
   r2: { title: 'R²', better: 'higher', basis: 'ratings' },
@@ -32,7 +34,7 @@ type MetricWith<Traits> = {
   [Name in MetricName]: (typeof METRICS)[Name] extends Traits ? Name : never
 }[MetricName]
 
-/** A metric that is given only on request. */
+/** A metric that not every evaluation has. */
 export type OptionalMetric = MetricWith<{ isOptional: true }>
 /** A metric that a search can choose by. */
 export type TuningMetric = Exclude<MetricName, OptionalMetric>

@@ -1,5 +1,6 @@
 import type { EventOptions } from '../data/events.js'
 import type { Interactions } from '../data/interactions.js'
+import type { RuleOptions } from '../model/rules/options.js'
 import { coldStartOption } from '../model/state.js'
 import { UsageError } from '../support/errors.js'
 import {
@@ -52,6 +53,7 @@ export const evaluateOptions = {
 export interface EvaluateOptions
   extends Given<typeof evaluateOptions>,
     Pick<EventOptions, 'targetEvents'>,
+    RuleOptions,
     TaskOptions {
   /** One cut-off or several. 500 unless given. */
   k?: number | readonly number[]
@@ -65,6 +67,10 @@ export interface EvaluateOptions
 export interface EvaluateSettings extends Resolved<typeof evaluateOptions> {
   /** The cut-offs, ascending. */
   readonly ks: readonly number[]
+  /** The filter and the rules that lists are made under. */
+  readonly rules?: RuleOptions
+  /** Whether to give diversity and novelty, which a search has no use for. */
+  readonly measuresVariety?: boolean
 }
 
 /** Checks the options of an evaluation, and fills in their defaults. */

@@ -1,8 +1,6 @@
 import { plainName, USUAL_NAMES } from '../data/column-names.js'
 import { namedColumn } from '../data/heading.js'
 import type { ItemColumn, ItemTable } from '../data/item-table.js'
-import { UsageError } from '../support/errors.js'
-import { quoted } from '../support/text.js'
 import {
   areQuantities,
   evidentSeparator,
@@ -11,7 +9,9 @@ import {
   scaleOf,
   someCells,
   statedSeparator,
-} from './kinds.js'
+} from '../model/attributes/cells.js'
+import { UsageError } from '../support/errors.js'
+import { quoted } from '../support/text.js'
 
 const KINDS = ['number', 'category', 'tags', 'words'] as const
 type Kind = (typeof KINDS)[number]

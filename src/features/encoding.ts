@@ -1,11 +1,11 @@
 import { type Cell, type ItemTable, valuesOf } from '../data/item-table.js'
 import { SparseBuilder } from '../matrix/builder.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
+import { presentValues, type Scale } from '../model/attributes/cells.js'
 import { UndertoneError } from '../support/errors.js'
 import { type Steps, slices } from '../support/task.js'
 import { quoted } from '../support/text.js'
 import { type FeatureColumn, wordsIn } from './columns.js'
-import { presentValues, type Scale } from './kinds.js'
 
 /** How many stretches the range of a numeric column is cut into. */
 const QUANTILES = 8

@@ -1,12 +1,12 @@
 import { algorithmNamed } from '../algorithms/registry.js'
 import { IdIndex } from '../data/id-index.js'
-import { ItemTable } from '../data/item-table.js'
+import { checkIsItemTable, checkItemsMatch, type ItemTable } from '../data/item-table.js'
 import { metricTitle } from '../evaluation/metrics.js'
 import { takeRows } from '../matrix/reshape.js'
+import { withItemTable } from '../model/attributes/rebuild.js'
 import type { NewItemsRecord, OpenModel } from '../model/state.js'
-import { UndertoneError, UsageError } from '../support/errors.js'
 import { inform, runWithPauses, type TaskOptions, warn } from '../support/task.js'
-import { counted, quoted } from '../support/text.js'
+import { counted } from '../support/text.js'
 import { chooseFeatures, describeColumns } from './columns.js'
 import { encodeFeatures } from './encoding.js'
 import { withNewItems } from './extend.js'
@@ -16,18 +16,6 @@ import { choosePlacement } from './placement.js'
 import { REHEARSAL_METRIC } from './rehearsal.js'
 
 const SCORE_DECIMALS = 4
-
-/** Returns how many of the items have metadata, and throws if none has. */
-function checkItemsMatch(table: ItemTable, itemIds: IdIndex): number {
-  const matched = table.rowsFor(itemIds).filter((row) => row >= 0).length
-  if (matched > 0) return matched
-  const inTable = quoted(table.ids[0] ?? '')
-  const inData = quoted(itemIds.at(0))
-  throw new UndertoneError(
-    `The metadata has no item of the data: its ids look like ${inTable}, not ${inData}. ` +
-      'Name the right column with --item-key.',
-  )
-}
 
 /** Throws now, before any training, for all that `applyItemTable` would refuse after it. */
 export async function checkMetadata(
@@ -48,14 +36,8 @@ export async function checkMetadata(
   await runWithPauses(encodeFeatures(items, numbers), task)
 }
 
-/** Throws unless a user passed an item table. */
-export function checkIsItemTable(table: unknown): asserts table is ItemTable {
-  if (table instanceof ItemTable) return
-  throw new UsageError('items must come from readItems or ItemTable.from.')
-}
-
 /**
- * Gives a model its titles and, where it has vectors, the items of the table that nobody has
+ * Gives a model its titles, its attributes and, where it has vectors, the items of the table that nobody has
  * interacted with yet.
  */
 export async function applyItemTable(
@@ -70,7 +52,7 @@ export async function applyItemTable(
   // An algorithm that learns from features has taken in the new items itself.
   const hasNewItems = matched < table.size && !algorithmNamed(trained.algorithm).usesItemFeatures
   const model = hasNewItems ? await addNewItems(trained, table, settings, task) : trained
-  return { ...model, titles: table.titlesFor(model.itemIds) }
+  return withItemTable(model, table, task)
 }
 
 async function addNewItems(

@@ -4,8 +4,8 @@ import { allIndexes, indexesBetween } from '../matrix/indexes.js'
 import type { TaskOptions } from '../support/task.js'
 import { inBatches } from './batches.js'
 import { indexOfId } from './ids.js'
-import { filterFor, type RecommendOptions, toListRequest, userFilterFor } from './list-request.js'
-import { itemRanking, userRanking } from './lists.js'
+import { type RecommendOptions, toListRequest, userFilterFor } from './list-request.js'
+import { itemLists, userRanking } from './lists.js'
 import type { OpenModel } from './state.js'
 import { type Subject, toSubjects } from './subjects.js'
 
@@ -33,8 +33,7 @@ export function itemBatches(
     const subjects = wanted
       ? toSubjects(model, wanted.slice(start, end))
       : knownSubjects(model, indexesBetween(start, end))
-    const ranking = itemRanking(model, subjects, request.coldStart)
-    const lists = await ranking.inBackground(filterFor(request, subjects.had), options)
+    const lists = await itemLists(model, subjects, request).inBackground(options)
     return { lists, unknown: lists.unknown }
   }
 

@@ -1,3 +1,4 @@
+import type { Subjects } from '../algorithms/algorithm.js'
 import { quoted } from '../support/text.js'
 import { knownIndex, UnknownIdError } from './ids.js'
 import { isUnknown } from './lists.js'
@@ -9,6 +10,11 @@ import { type Subject, toSubjects } from './subjects.js'
 export function explainScore(model: OpenModel, subject: Subject, item: string): Explanation {
   const subjects = toSubjects(model, [subject])
   if (isUnknown(subjects)) throw unknownSubject(subject)
+  return explainSubject(model, subjects, item)
+}
+
+/** The same for one subject whom the model can place. */
+export function explainSubject(model: OpenModel, subjects: Subjects, item: string): Explanation {
   const index = knownIndex(model.itemIds, item, 'item')
 
   const { baseline, contributions: parts, members } = model.scorer.explain(subjects, index)

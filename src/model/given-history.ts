@@ -102,7 +102,7 @@ function timeOf({ log }: OpenModel, item: string, time: unknown): number {
 }
 
 /** A time of day without a zone is UTC, as it is in a file. */
-function parseIsoDate(text: string): Date | undefined {
+export function parseIsoDate(text: string): Date | undefined {
   const match = ISO_DATE.exec(text)
   if (!match) return undefined
   const [, date, day, clock, zone] = match

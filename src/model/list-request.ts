@@ -3,8 +3,14 @@ import type { IdIndex } from '../data/id-index.js'
 import { indexesWhere } from '../matrix/indexes.js'
 import { takeRows, unionOf } from '../matrix/reshape.js'
 import { emptyMatrix, type SparsePattern } from '../matrix/sparse.js'
-import { type Given, type OptionSpecs, resolveOptions } from '../support/options.js'
+import { UsageError } from '../support/errors.js'
+import { flagOf, type Given, type OptionSpecs, resolveOptions } from '../support/options.js'
+import type { Attribute } from './attributes/attribute.js'
+import type { Selection } from './attributes/selection.js'
+import { wantedAttributes } from './attributes/table.js'
 import { indexesOf } from './ids.js'
+import { type RuleOptions, resolveRules, ruleOptionNames } from './rules/options.js'
+import { type Rules, rulesFor, selectionFor } from './rules/rules.js'
 import { type ColdStart, coldStartOption, type OpenModel } from './state.js'
 
 /** The options of a list that are single values. */
@@ -17,25 +23,49 @@ export const listOptions = {
   coldStart: coldStartOption,
 } as const satisfies OptionSpecs
 
-/** How long a list is, and what it may hold. */
-export interface RecommendOptions extends Given<typeof listOptions> {
+/** How long a list of users or of items is, and what it may hold. */
+export interface ListOptions extends Given<typeof listOptions> {
   /** List only these. */
   allow?: Iterable<string>
   /** Never list these. */
   deny?: Iterable<string>
 }
 
+/** The same, with what only a list of items can have. */
+export interface RecommendOptions extends ListOptions, RuleOptions {
+  /** Give each item's attributes: all but the title, or those named. */
+  attributes?: boolean | readonly string[]
+}
+
+/** The options that only a list of items has. */
+export const itemOptionNames = [...ruleOptionNames, 'attributes'] as const
+
 /** The keys of `RecommendOptions`. */
-export const listOptionNames: readonly string[] = [...Object.keys(listOptions), 'allow', 'deny']
+export const listOptionNames: readonly string[] = [
+  ...Object.keys(listOptions),
+  'allow',
+  'deny',
+  ...itemOptionNames,
+]
 
 /** The options in terms of indexes. */
 export interface ListRequest {
   readonly k: number
   readonly includeSeen: boolean
   readonly coldStart: ColdStart
+  /** The candidates that the lists of ids leave. */
+  readonly named?: Int32Array
+  /** The items that pass the filter. */
+  readonly selection?: Selection
+  /** The candidates that are in both of those. */
   readonly allowed?: Int32Array
   /** Ascending. */
   readonly denied?: Int32Array
+  readonly rules?: Rules
+  /** The same for requests with the same filter and rules, and empty for those with none. */
+  readonly key: string
+  /** What to give with each item. */
+  readonly attributes?: readonly Attribute[]
 }
 
 /** Up to this many denied ids join each query's exclusions. More are taken from the candidates. */
@@ -49,14 +79,47 @@ export function toListRequest(
 ): ListRequest {
   const settings = resolveOptions(listOptions, options)
   const { k, includeSeen = model.includeSeen, coldStart = model.coldStart } = settings
-  const request = { k: Math.min(k, candidates.size), includeSeen, coldStart }
   const { allow, deny } = options
-  const allowed = allow === undefined ? undefined : indexesOf(candidates, allow, 'allow')
-  const denied = deny === undefined ? undefined : indexesOf(candidates, deny, 'deny')
+  let named = allow === undefined ? undefined : indexesOf(candidates, allow, 'allow')
+  let denied = deny === undefined ? undefined : indexesOf(candidates, deny, 'deny')
   if (denied && denied.length > MOST_DENIED_PER_QUERY) {
-    return { ...request, allowed: remainingCandidates(candidates.size, allowed, denied) }
+    named = remainingCandidates(candidates.size, named, denied)
+    denied = undefined
   }
-  return { ...request, allowed, denied }
+  if (candidates !== model.itemIds) refuseItemOptions(options)
+  const ruleSettings = resolveRules(options)
+  const selection = ruleSettings && selectionFor(model.attributes, ruleSettings.filter)
+  return {
+    k: Math.min(k, candidates.size),
+    includeSeen,
+    coldStart,
+    named,
+    selection,
+    allowed: candidatesAmong(named, selection),
+    denied,
+    rules: ruleSettings && rulesFor(model.attributes, ruleSettings, selection),
+    key: ruleSettings ? JSON.stringify(ruleSettings) : '',
+    attributes: wantedAttributes(model.attributes, options.attributes),
+  }
+}
+
+/** A request without `allow`, as if that had named these candidates. Its filter still holds. */
+export function withAllowed(request: ListRequest, named: Int32Array): ListRequest {
+  return { ...request, named, allowed: candidatesAmong(named, request.selection) }
+}
+
+/** The candidates that are both named and selected. Undefined stands for all. */
+export function candidatesAmong(
+  named: Int32Array | undefined,
+  selection: Selection | undefined,
+): Int32Array | undefined {
+  if (!selection) return named
+  return named ? named.filter((item) => selection.flags[item] === 1) : selection.items()
+}
+
+function refuseItemOptions(options: RecommendOptions): void {
+  const name = itemOptionNames.find((name) => options[name] !== undefined)
+  if (name) throw new UsageError(`${name} (${flagOf(name)}) is for lists of items, not of users.`)
 }
 
 function remainingCandidates(

@@ -2,14 +2,15 @@ import type { Side, Subjects } from '../algorithms/algorithm.js'
 import { trustOf } from '../algorithms/evidence.js'
 import { subjectsAt } from '../algorithms/subjects.js'
 import { combinedRanking } from '../compute/combined-ranking.js'
-import type { RunOptions } from '../compute/kernels.js'
+import type { Job } from '../compute/job.js'
 import type { Filter, RankedLists, Ranking } from '../compute/ranked.js'
 import { sparseRanking } from '../compute/top-k.js'
 import { indexesWhere } from '../matrix/indexes.js'
 import { takeRows } from '../matrix/reshape.js'
-import { oneEach, patternOf, rowLength } from '../matrix/sparse.js'
+import { oneEach, patternOf, rowLength, type SparsePattern } from '../matrix/sparse.js'
 import { likesNothing } from './likes.js'
 import { filterFor, type ListRequest } from './list-request.js'
+import { listsUnderRules } from './rules/ranking.js'
 import type { ColdStart, OpenModel } from './state.js'
 
 /** Whether the model knows nothing about a subject. */
@@ -22,35 +23,44 @@ export interface ItemLists extends RankedLists {
   readonly unknown: Uint8Array
 }
 
-/** A ranking whose lists say which of them are not personal. */
-export interface ItemRanking extends Ranking {
-  now(filter: Filter): ItemLists
-  inBackground(filter: Filter, run?: RunOptions): Promise<ItemLists>
-}
-
 /** Whether a subject can have no personal list: they are unknown, or like nothing. */
 export function needsFallback(model: OpenModel, subjects: Subjects, at = 0): boolean {
   return isUnknown(subjects, at) || likesNothing(model, subjects, at)
 }
 
-/** Items for each subject. Unknown ones get the fallback or none, as `coldStart` says. */
-export function itemRanking(
+/**
+ * Items for each subject, under the request's filter and rules. Unknown subjects get the fallback
+ * or none, as `coldStart` says. `further` has a row for each, to leave out more.
+ */
+export function itemLists(
   model: OpenModel,
   subjects: Subjects,
-  coldStart: ColdStart,
-): ItemRanking {
-  const unknown = Uint8Array.from(subjects.users, (_, at) =>
-    Number(needsFallback(model, subjects, at)),
-  )
-  const ranking = unknown.includes(1)
-    ? mixedRanking(model, subjects, unknown, coldStart)
-    : model.scorer.itemsFor(subjects)
+  request: ListRequest,
+  further?: SparsePattern,
+): Job<ItemLists> {
+  const unknown = new Uint8Array(subjects.users.length)
+  for (let at = 0; at < unknown.length; at++)
+    unknown[at] = Number(needsFallback(model, subjects, at))
+
+  function rankingOf(places?: Int32Array): Ranking {
+    const own = places ? subjectsAt(subjects, places) : subjects
+    const flags = places ? Uint8Array.from(places, (place) => unknown[place]) : unknown
+    if (!flags.includes(1)) return model.scorer.itemsFor(own)
+    return mixedRanking(model, own, flags, request.coldStart)
+  }
+
+  const filter = filterFor(request, subjects.had, further)
+  const job = listsUnderRules(model, request, { filter, rankingOf })
+  const flagged = ({ k, indexes, scores, lengths }: RankedLists): ItemLists => ({
+    k,
+    indexes,
+    scores,
+    lengths,
+    unknown,
+  })
   return {
-    now: (filter) => ({ ...ranking.now(filter), unknown }),
-    inBackground: async (filter, run) => ({
-      ...(await ranking.inBackground(filter, run)),
-      unknown,
-    }),
+    now: () => flagged(job.now()),
+    inBackground: async (run) => flagged(await job.inBackground(run)),
   }
 }
 
@@ -71,36 +81,53 @@ function mixedRanking(
 
 /** Users for each item. An unknown item (−1) gets none. */
 export function userRanking(model: OpenModel, items: Int32Array): Ranking {
+  // A model that has forgotten every user has nobody to rank.
+  if (model.userIds.size === 0) return combinedRanking(items.length, [])
   const rows = indexesWhere(items, (item) => item >= 0)
   const ranking = model.scorer.usersFor(rows.map((at) => items[at]))
   return combinedRanking(items.length, [{ rows, ranking }])
 }
 
 /** The one list of the users or items that are most like the given one, itself left out. */
-export function similarTo(
+export function similarLists(
   model: OpenModel,
   side: Side,
   index: number,
   request: ListRequest,
-): RankedLists {
+): Job<RankedLists> {
   const candidates = side === 'users' ? model.userIds : model.itemIds
   const itself = oneEach(Int32Array.of(index), candidates.size)
   const filter = filterFor({ ...request, includeSeen: false }, itself)
-  const ranking = model.scorer.similar?.(side, index) ?? overlapRanking(model, side, index)
-  return ranking.now(filter)
+  const ownSet = (): SparsePattern => takeRows(model.liked()[side], Int32Array.of(index))
+  const ranking = model.scorer.similar?.(side, index) ?? overlapRanking(model, side, ownSet())
+  return listsUnderRules(model, request, { filter, rankingOf: () => ranking })
 }
 
 /**
  * For a model with no notion of likeness: |A ∩ B| / √(|A|·|B|), over two sets of likes, shrunk
- * where the candidate's set is small.
+ * where the candidate's set is small. `own` is the one set that the others are compared with.
  */
-function overlapRanking(model: OpenModel, side: Side, index: number): Ranking {
+export function overlapRanking(model: OpenModel, side: Side, own: SparsePattern): Ranking {
   const sets = model.liked()[side]
   const setsByMember = model.liked()[side === 'users' ? 'items' : 'users']
-  const own = takeRows(sets, Int32Array.of(index))
   const scales = new Float32Array(sets.rows).map((_, other) => {
     const size = rowLength(sets, other)
     return trustOf(size) / Math.sqrt(Math.max(1, size * own.indexes.length))
   })
   return sparseRanking(model.kernels, patternOf(own), patternOf(setsByMember), scales)
+}
+
+/** `itemLists` under a bare filter, with no rules. */
+export function itemRanking(model: OpenModel, subjects: Subjects, coldStart: ColdStart): Ranking {
+  const jobFor = ({ k, allowed, excluded }: Filter): Job<ItemLists> =>
+    itemLists(model, subjects, { k, allowed, includeSeen: true, coldStart, key: '' }, excluded)
+  return {
+    now: (filter) => jobFor(filter).now(),
+    inBackground: (filter, run) => jobFor(filter).inBackground(run),
+  }
+}
+
+/** `similarLists`, at once. */
+export function similarTo(...question: Parameters<typeof similarLists>): RankedLists {
+  return similarLists(...question).now()
 }

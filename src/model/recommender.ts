@@ -1,20 +1,29 @@
+import { HeldEvents } from '../data/held-events.js'
 import type { Interactions } from '../data/interactions.js'
 import { writeTable } from '../io/write/table.js'
 import { UsageError } from '../support/errors.js'
 import { refuseUnknownOptions, resolveOptions } from '../support/options.js'
 import { type TaskOptions, taskOptionNames } from '../support/task.js'
 import { shortFloat32 } from '../support/text.js'
+import { type AttributeChange, withChanges } from './attributes/change.js'
+import {
+  type Attributes,
+  attributesOfItem,
+  requireAttributes,
+  wantedAttributes,
+} from './attributes/table.js'
 import { itemBatches, userBatches } from './bulk.js'
 import { explainScore } from './explain.js'
 import { indexOfId, knownIndex, listed } from './ids.js'
 import {
-  filterFor,
+  itemOptionNames,
+  type ListOptions,
   listOptionNames,
   type RecommendOptions,
   toListRequest,
   userFilterFor,
 } from './list-request.js'
-import { isUnknown, itemRanking, similarTo, userRanking } from './lists.js'
+import { itemLists, similarLists, userRanking } from './lists.js'
 import {
   type Explanation,
   historyResults,
@@ -33,15 +42,15 @@ import { Lineage } from './store/lineage.js'
 import { readModel, saveModel } from './store/model.js'
 import { type Subject, toSubjects } from './subjects.js'
 import { predictionTable, recommendationTable } from './tables.js'
-import { updateModel } from './update.js'
+import { type UpdateOptions, updateModel, withHeld } from './update.js'
 
 /** The options of a list of similar users or items. */
-export type SimilarOptions = Pick<RecommendOptions, 'k' | 'allow' | 'deny'>
+export type SimilarOptions = Omit<RecommendOptions, 'includeSeen' | 'coldStart'>
 
 /** The options of many lists, which are long work. */
 export interface BulkOptions extends RecommendOptions, TaskOptions {}
 
-const similarOptionNames = ['k', 'allow', 'deny']
+const similarOptionNames = ['k', 'allow', 'deny', ...itemOptionNames]
 const bulkOptionNames = [...listOptionNames, ...taskOptionNames]
 
 /** A trained model of any algorithm. It never changes, so any number of callers can share it. */
@@ -73,6 +82,12 @@ export class Recommender {
     return indexOfId(this.model.itemIds, item, 'item') >= 0
   }
 
+  /** An item's attributes, also if it is only in the catalogue. Undefined if it is unknown. */
+  attributesOf(item: string): Attributes | undefined {
+    if (this.hasItem(item) && !this.model.attributes) return {}
+    return this.model.attributes && attributesOfItem(this.model.attributes, item)
+  }
+
   /** What a user had in the training data, highest value first. */
   history(user: string): (NamedItem & { value: number })[] {
     return historyResults(this.model, knownIndex(this.model.userIds, user, 'user'))
@@ -89,9 +104,8 @@ export class Recommender {
     const { model } = this
     const request = toListRequest(model, model.itemIds, options)
     const subjects = toSubjects(model, [subject])
-    const ranking = itemRanking(model, subjects, request.coldStart)
-    const lists = ranking.now(filterFor(request, subjects.had))
-    return itemResults(model, lists, { isFallback: isUnknown(subjects) })
+    const lists = itemLists(model, subjects, request).now()
+    return itemResults(model, lists, { attributes: request.attributes })
   }
 
   /** One list for each subject in turn, or for every user, computed in batches on all cores. */
@@ -102,18 +116,18 @@ export class Recommender {
     refuseUnknownOptions(options, bulkOptionNames, 'recommendMany')
     const { model } = this
     const wanted = unlessAll(subjects, 'The users')
+    const attributes = wantedAttributes(model.attributes, options.attributes)
     for await (const { start, lists, unknown } of itemBatches(model, wanted, options)) {
       for (let query = 0; query < unknown.length; query++) {
         const subject = wanted ? wanted[start + query] : model.userIds.at(start + query)
         const user = typeof subject === 'string' ? subject : null
-        const isFallback = unknown[query] === 1
-        yield { user, items: itemResults(model, lists, { query, isFallback }) }
+        yield { user, items: itemResults(model, lists, { query, attributes }) }
       }
     }
   }
 
   /** The users most likely to want an item. None for an unknown item. */
-  recommendUsers(item: string, options: RecommendOptions = {}): ScoredUser[] {
+  recommendUsers(item: string, options: ListOptions = {}): ScoredUser[] {
     refuseUnknownOptions(options, listOptionNames, 'recommendUsers')
     const { model } = this
     const request = toListRequest(model, model.userIds, options)
@@ -125,7 +139,7 @@ export class Recommender {
   /** One list of users for each item in turn, or for every item, computed in batches. */
   async *recommendUsersMany(
     items: Iterable<string> | 'all',
-    options: BulkOptions = {},
+    options: ListOptions & TaskOptions = {},
   ): AsyncGenerator<{ item: string; users: ScoredUser[] }> {
     refuseUnknownOptions(options, bulkOptionNames, 'recommendUsersMany')
     const { model } = this
@@ -179,16 +193,20 @@ export class Recommender {
     const { model } = this
     const index = knownIndex(model.itemIds, item, 'item')
     const request = toListRequest(model, model.itemIds, options)
-    return itemResults(model, similarTo(model, 'items', index, request))
+    const lists = similarLists(model, 'items', index, request).now()
+    return itemResults(model, lists, { attributes: request.attributes })
   }
 
   /** The users who are most like this one. Throws if they are unknown. */
-  similarUsers(user: string, options: SimilarOptions = {}): ScoredUser[] {
+  similarUsers(
+    user: string,
+    options: Pick<ListOptions, 'k' | 'allow' | 'deny'> = {},
+  ): ScoredUser[] {
     refuseUnknownOptions(options, similarOptionNames, 'similarUsers')
     const { model } = this
     const index = knownIndex(model.userIds, user, 'user')
     const request = toListRequest(model, model.userIds, options)
-    return userResults(model, similarTo(model, 'users', index, request))
+    return userResults(model, similarLists(model, 'users', index, request).now())
   }
 
   /** How much each item of a history adds to the score of `item`. */
@@ -200,10 +218,21 @@ export class Recommender {
    * A new model that also knows these interactions. Logged events that it holds are skipped.
    * A model with vectors solves again only the rows that they touch.
    */
-  async update(data: Interactions, task: TaskOptions = {}): Promise<Recommender> {
-    refuseUnknownOptions(task, taskOptionNames, 'update')
-    const updated = await updateModel(this.model, data, task)
-    return new Recommender(updated, new Lineage(this.lineage))
+  async update(data: Interactions, options: UpdateOptions = {}): Promise<Recommender> {
+    refuseUnknownOptions(options, ['items', ...taskOptionNames], 'update')
+    return this.#successor(await updateModel(this.model, data, options))
+  }
+
+  /** A new model in which some items have other attributes. It shares all else with this one. */
+  withAttributes(changes: Iterable<AttributeChange>): Recommender {
+    const attributes = withChanges(requireAttributes(this.model.attributes), changes)
+    return this.#successor({ ...this.model, attributes })
+  }
+
+  /** @internal A new model that takes these events as held, so that no update adds them. */
+  holding(log: string, numbers: Float64Array): Recommender {
+    if (numbers.every((number) => this.model.held.has(log, number))) return this
+    return this.#successor(withHeld(this.model, HeldEvents.of([{ log, numbers }])))
   }
 
   /**
@@ -213,6 +242,10 @@ export class Recommender {
    */
   save(path: string, task: TaskOptions = {}): Promise<void> {
     return saveModel(this, path, task)
+  }
+
+  #successor(model: OpenModel): Recommender {
+    return new Recommender(model, new Lineage(this.lineage))
   }
 }
 

@@ -9,6 +9,8 @@ import { rowOf } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
 import type { OptionValues } from '../support/options.js'
 import { shortFloat32 } from '../support/text.js'
+import type { Attribute, AttributeType } from './attributes/attribute.js'
+import { type Attributes, attributesAt, titleAttribute } from './attributes/table.js'
 import { savedRows } from './given-history.js'
 import type { ItemLists } from './lists.js'
 import { type ColdStart, isNewItem, type NewItemsRecord, type OpenModel } from './state.js'
@@ -27,6 +29,8 @@ export interface Recommendation extends NamedItem {
   isNew?: true
   /** The user is unknown or likes nothing. The score is the item's trend, or how many like it. */
   fallback?: true
+  /** If they were asked for. */
+  attributes?: Attributes
 }
 
 /** One row of a user's history. It can be given back as an entry of `history`. */
@@ -69,6 +73,8 @@ export interface ModelInfo {
   interactions: number
   repeats: number
   hasTitles: boolean
+  /** What filters and rules can speak of, if the model was given an item table. */
+  attributes?: readonly { name: string; type: AttributeType }[]
   /** Whether the model keeps the order of each user's rows, and their times. */
   hasOrder: boolean
   hasTimes: boolean
@@ -87,7 +93,7 @@ export interface ModelInfo {
 
 /** A copy, so that no caller can change the model through it. */
 export function infoOf(model: OpenModel): ModelInfo {
-  const { newItems, composition, log, held } = model
+  const { newItems, composition, log, held, attributes } = model
   const eventLogs = held.logs.map((id) => ({ id, events: held.count(id) }))
   return structuredClone({
     algorithm: model.algorithm,
@@ -99,6 +105,7 @@ export function infoOf(model: OpenModel): ModelInfo {
     interactions: model.history.indexes.length,
     repeats: model.repeats,
     hasTitles: model.titles !== undefined,
+    ...(attributes && { attributes: attributes.columns.map(({ name, type }) => ({ name, type })) }),
     hasOrder: log !== undefined,
     hasTimes: log?.times !== undefined,
     ...(log?.kinds && { events: log.kinds }),
@@ -111,10 +118,11 @@ export function infoOf(model: OpenModel): ModelInfo {
 }
 
 /** Turns an item's index back into its id, with its title if it has one. */
-export function namedItem({ itemIds, titles }: OpenModel, index: number): NamedItem {
+export function namedItem({ itemIds, titles, attributes }: OpenModel, index: number): NamedItem {
   const item = itemIds.at(index)
-  const title = titles?.at(index)
-  return title ? { item, title } : { item }
+  const changed = attributes && titleAttribute(attributes)?.changes.get(index)
+  const title = changed === undefined ? titles?.at(index) : changed
+  return title ? { item, title: String(title) } : { item }
 }
 
 /** A user's items and their values, highest first. */
@@ -141,17 +149,25 @@ export function timelineResults(model: OpenModel, user: number): TimelineEntry[]
   })
 }
 
+/** Which list to name, and what to say of its items. */
+interface Naming {
+  readonly query?: number
+  readonly isFallback?: boolean
+  readonly attributes?: readonly Attribute[]
+}
+
 /** One of the lists as items with ids: the first, unless told. */
 export function itemResults(
   model: OpenModel,
   lists: RankedLists & Partial<ItemLists>,
-  { query = 0, isFallback = false } = {},
+  { query = 0, isFallback = false, attributes }: Naming = {},
 ): Recommendation[] {
   return Array.from(listOf(lists, query), (item, place) => {
     const score = scoreAt(lists, query, place)
     const result: Recommendation = { ...namedItem(model, item), score }
     if (isNewItem(model, item)) result.isNew = true
     if (isFallback || lists.unknown?.[query]) result.fallback = true
+    if (attributes) result.attributes = attributesAt(attributes, item)
     return result
   })
 }

@@ -14,6 +14,7 @@ import type { SparseMatrix } from '../matrix/sparse.js'
 import { once } from '../support/once.js'
 import type { OptionSpec, OptionValues } from '../support/options.js'
 import { runAtOnce, type TaskOptions } from '../support/task.js'
+import type { AttributeTable } from './attributes/table.js'
 import { likeCountsOf, withLikeCounts } from './likes.js'
 
 /** The declaration of `--cold-start`. */
@@ -69,6 +70,8 @@ export interface ModelState extends ModelHeader, Histories {
   readonly trend?: Float32Array
   /** Empty for an item without one. */
   readonly titles?: TextList
+  /** The columns of the item table, if the model was given one. */
+  readonly attributes?: AttributeTable
   /** The events of logs that the histories include. */
   readonly held?: HeldEvents
   /** What the algorithm learned. */

@@ -5,8 +5,11 @@ import { TextList } from '../data/text-list.js'
 import type { Batch, OutputColumn, OutputTable } from '../io/write/output.js'
 import { indexesBetween } from '../matrix/indexes.js'
 import { once } from '../support/once.js'
-import { inform, runWithPauses, type TaskOptions, warn } from '../support/task.js'
+import { inform, runAtOnce, runWithPauses, type TaskOptions, warn } from '../support/task.js'
 import { counted } from '../support/text.js'
+import { attributeCells, attributeColumn } from './attributes/columns.js'
+import { settled } from './attributes/rebuild.js'
+import { wantedAttributes } from './attributes/table.js'
 import { itemBatches, type ListBatch, userBatches } from './bulk.js'
 import { likeCountsOf } from './likes.js'
 import type { RecommendOptions } from './list-request.js'
@@ -37,11 +40,12 @@ interface ListRows {
  * `queries` are all of the other side, unless given.
  */
 export function recommendationTable(
-  model: OpenModel,
+  given: OpenModel,
   listed: Side,
   queries: readonly Subject[] | undefined,
   options: Options,
 ): OutputTable {
+  const model = runAtOnce(settled(given))
   if (listed === 'items') return itemListTable(model, queries, options)
   return userListTable(model, queries as readonly string[] | undefined, options)
 }
@@ -56,6 +60,8 @@ function itemListTable(
   const fallsBack = (options.coldStart ?? model.coldStart) === 'popular'
   const marksFallbacks = fallsBack && anyNeedsFallback(model, subjects)
   if (marksFallbacks) columns.push({ name: 'fallback', type: 'boolean', isOptional: true })
+  const attributes = wantedAttributes(model.attributes, options.attributes) ?? []
+  columns.push(...attributes.map(attributeColumn))
   const source = itemBatches(model, subjects, options)
   const userOf = (query: number): number =>
     typeof subjects?.[query] === 'object' ? NO_TEXT : query
@@ -66,7 +72,8 @@ function itemListTable(
       unknown += sumOf(batch.unknown)
       const { owners, found, ranks, scores, fallbacks } = rowsOf(batch, userOf)
       const cells = [owners, found, ranks, scores, ...itemDetails(model, found)]
-      yield marksFallbacks ? [...cells, fallbacks] : cells
+      if (marksFallbacks) cells.push(fallbacks)
+      yield [...cells, ...attributes.map((attribute) => attributeCells(attribute, found))]
     }
     if (unknown === 0) return
     const outcome = fallsBack ? `${describeFallback(model)}, marked as fallback` : 'no list'

@@ -75,11 +75,26 @@ export async function prepare(
   preparation: Preparation,
   task: TaskOptions,
 ): Promise<TrainingData> {
-  const prepared = await preparePart(data, preparation, task)
+  const rows = await usableRows(data, preparation, task)
+  const prepared = await preparePart(rows, preparation, task)
   await pause()
   warnOfOddValues(prepared, preparation, task)
   await pause()
-  return prepared
+  return rows === data ? prepared : { ...prepared, held: HeldEvents.of(data.columns.logged) }
+}
+
+/** For a model of ratings, the rows without the logged events that have no value. */
+export async function usableRows(
+  data: Interactions,
+  { predictsRatings }: Preparation,
+  task: TaskOptions,
+): Promise<Interactions> {
+  const { unvalued } = data.columns
+  if (!predictsRatings || !unvalued) return data
+  const rated = await runWithPauses(data.withoutEvents(unvalued), task)
+  const others = data.size - rated.size
+  if (others > 0) inform(task, `Left out ${counted(others, 'event')} without a value: no rating.`)
+  return rated
 }
 
 /** The same for some rows out of many, which cannot tell what is odd among the values. */
@@ -152,11 +167,12 @@ export async function toTargetPairs(
   preparation: Preparation,
   task: TaskOptions,
 ): Promise<TrainingData> {
-  const targets = await runWithPauses(targetSteps(data, preparation.kinds), task)
+  const rows = await usableRows(data, preparation, task)
+  const targets = await runWithPauses(targetSteps(rows, preparation.kinds), task)
   if (targets.size === 0) {
     throw new UndertoneError('The held-out data has no target event. Check --target-events.')
   }
-  const others = data.size - targets.size
+  const others = rows.size - targets.size
   if (others > 0) inform(task, `${counted(others, 'held-out row')} of other events: not hits.`)
   return toPairs(targets, preparation, task)
 }

@@ -4,7 +4,9 @@ import type { Parameters } from '../algorithms/parameters.js'
 import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
 import { type Clock, clockOf } from '../data/clock.js'
 import { HeldEvents } from '../data/held-events.js'
+import type { IdIndex } from '../data/id-index.js'
 import { Interactions } from '../data/interactions.js'
+import { checkIsItemTable, checkItemsMatch, type ItemTable } from '../data/item-table.js'
 import type { RepeatRule } from '../data/matrix.js'
 import { unionOf } from '../matrix/reshape.js'
 import { columnCounts, findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
@@ -19,6 +21,7 @@ import {
   warn,
 } from '../support/task.js'
 import { counted } from '../support/text.js'
+import { describe, withItemTable } from './attributes/rebuild.js'
 import { trendIn } from './fit.js'
 import { rowsOf } from './rows.js'
 import { contextOf, type OpenModel, openFitted } from './state.js'
@@ -27,25 +30,48 @@ import {
   preparePart,
   repeatRuleOf,
   type TrainingData,
+  usableRows,
 } from './training-data.js'
 import { warnOfOddValues } from './value-checks.js'
-import { earlierOf, widenData, widenTitles } from './widen.js'
+import { earlierOf, widenData } from './widen.js'
+
+/** All that `update` takes. */
+export interface UpdateOptions extends TaskOptions {
+  /** New attributes and titles. The items and columns that it lacks stay as they were. */
+  items?: ItemTable
+}
 
 /** A model that also knows `data`. The given one is left as it is, so it can go on serving. */
 export async function updateModel(
-  model: OpenModel,
+  earlier: OpenModel,
   data: Interactions,
-  task: TaskOptions,
+  { items, ...task }: UpdateOptions,
 ): Promise<OpenModel> {
-  checkHasHistory(model)
   checkIsInteractions(data, 'training data')
+  if (data.size > 0) checkHasHistory(earlier)
+  if (items !== undefined) {
+    checkIsItemTable(items)
+    checkItemsMatch(items, knownItems(earlier).union(data.columns.itemIds))
+  }
+  const model = await withItemTable(earlier, items, task)
   const fresh = await runWithPauses(data.withoutEvents(model.held), task)
   const skipped = data.size - fresh.size
   if (skipped > 0)
     inform(task, `Skipped ${counted(skipped, 'event')} that the model already holds.`)
-  if (fresh.size > 0) return withRows(model, fresh, task)
-  inform(task, 'There are no new interactions.')
-  return model
+  const rows = await usableRows(fresh, model, task)
+  if (rows.size === 0) inform(task, 'There are no new interactions.')
+  const updated = rows.size > 0 ? await withRows(model, rows, task) : model
+  const { logged = [] } = fresh.columns
+  return logged.length > 0 ? withHeld(updated, HeldEvents.of(logged)) : updated
+}
+
+/** The same model, which from now on skips these events too. */
+export function withHeld(model: OpenModel, events: HeldEvents): OpenModel {
+  return { ...model, held: model.held.union(events) }
+}
+
+function knownItems({ itemIds, attributes }: OpenModel): IdIndex {
+  return attributes ? itemIds.union(attributes.otherIds) : itemIds
 }
 
 async function withRows(
@@ -79,10 +105,10 @@ async function withRows(
     ...model,
     ...joined,
     repeats: model.repeats + data.size - newPairs,
-    held: model.held.union(HeldEvents.of(data.columns.logged)),
+    held: model.held,
     audience,
     trend: await trendIn(joined, task),
-    titles: widenTitles(model, itemIds),
+    ...(await runWithPauses(describe(model, itemIds), task)),
     newItems: model.newItems && { ...model.newItems, count: unplayed },
     parameters,
   }
@@ -100,12 +126,15 @@ async function joinLogs(
   return preparePart(rows, { predictsRatings, kinds: log?.kinds, keepsOrder: true }, quietly(task))
 }
 
-/** Rows without times must not cost a model its own. */
+/** Rows without times, or with dates where it counts steps, must not cost a model its own. */
 function withTimes(data: Interactions, model: OpenModel, task: TaskOptions): Interactions {
   const { offsets, times: known, clock } = model.log ?? {}
   if (!offsets || !known || !clock) return data
-  if (data.columns.times) return inStepsOf(clock, data)
-  warn(task, "The new rows have no times, so they are taken to be as new as the model's latest.")
+  const own = clock.isCalendar ? undefined : clockOf(data.columns)
+  if (data.columns.times && !own?.isCalendar) return inStepsOf(clock, own, data)
+  if (own) inform(task, "The model counts steps, so the new rows are taken as their users' next.")
+  else
+    warn(task, "The new rows have no times, so they are taken to be as new as the model's latest.")
   const indexes = data.columns.userIds.indexesIn(model.userIds)
   const firstStep = clock.now - clock.span * clock.unit
   const nextStepOf = (user: number): number =>
@@ -115,9 +144,8 @@ function withTimes(data: Interactions, model: OpenModel, task: TaskOptions): Int
 }
 
 /** A file's step numbers are held in thousands, and a program's as they are. */
-function inStepsOf(clock: Clock, data: Interactions): Interactions {
-  const own = clock.isCalendar ? undefined : clockOf(data.columns)
-  if (!own || own.isCalendar || own.unit === clock.unit) return data
+function inStepsOf(clock: Clock, own: Clock | undefined, data: Interactions): Interactions {
+  if (!own || own.unit === clock.unit) return data
   const times = data.columns.times?.map((time) => (time * clock.unit) / own.unit)
   return new Interactions({ ...data.columns, times })
 }
@@ -157,7 +185,8 @@ async function updateParameters(
 }
 
 function checkHasHistory({ history }: OpenModel): void {
-  if (history.indexes.length > 0) return
+  // One without users has forgotten them all.
+  if (history.indexes.length > 0 || history.rows === 0) return
   throw new UndertoneError(
     'This model was imported without its training data, so it cannot be updated. ' +
       'Import it again with --data.',

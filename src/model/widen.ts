@@ -1,9 +1,10 @@
 import type { Earlier } from '../algorithms/algorithm.js'
 import { reindexHistories } from '../algorithms/histories.js'
 import type { IdIndex } from '../data/id-index.js'
-import { TextList } from '../data/text-list.js'
 import { takeValues } from '../matrix/indexes.js'
 import { columnCounts } from '../matrix/sparse.js'
+import { runAtOnce } from '../support/task.js'
+import { type Descriptions, describe } from './attributes/rebuild.js'
 import type { ModelState, OpenModel } from './state.js'
 import type { TrainingData } from './training-data.js'
 
@@ -22,12 +23,12 @@ export function widen(
   model: ModelState,
   userIds: IdIndex,
   itemIds: IdIndex,
-): TrainingData & Pick<ModelState, 'audience' | 'titles' | 'trend'> {
+): TrainingData & Descriptions & Pick<ModelState, 'audience' | 'trend'> {
   const data = widenData(model, userIds, itemIds)
   return {
     ...data,
     audience: columnCounts(data.history),
-    titles: widenTitles(model, itemIds),
+    ...runAtOnce(describe(model, itemIds)),
     trend: model.trend && takeValues(model.trend, itemIds.indexesIn(model.itemIds)),
   }
 }
@@ -38,13 +39,4 @@ export function widenData(data: TrainingData, userIds: IdIndex, itemIds: IdIndex
   const itemTargets = data.itemIds.indexesIn(itemIds)
   const histories = reindexHistories(data, userSources, itemTargets, itemIds.size)
   return { userIds, itemIds, ...histories, repeats: data.repeats, held: data.held }
-}
-
-/** The model's titles under wider indexes. */
-export function widenTitles(model: ModelState, itemIds: IdIndex): TextList | undefined {
-  const { titles } = model
-  if (!titles) return undefined
-  const sources = itemIds.indexesIn(model.itemIds)
-  const texts = Array.from(sources, (source) => (source < 0 ? '' : titles.at(source)))
-  return TextList.of(texts)
 }

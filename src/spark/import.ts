@@ -5,6 +5,7 @@ import type { Interactions } from '../data/interactions.js'
 import type { ItemTable } from '../data/item-table.js'
 import { reindex } from '../matrix/reshape.js'
 import { emptyMatrix } from '../matrix/sparse.js'
+import { withItemTable } from '../model/attributes/rebuild.js'
 import { Recommender } from '../model/recommender.js'
 import { type Preparation, prepare } from '../model/training-data.js'
 import { UndertoneError } from '../support/errors.js'
@@ -50,7 +51,7 @@ export const importOptions = {
 export interface ImportOptions extends Given<typeof importOptions>, TaskOptions {
   /** The training data, so that seen items can be left out. Spark's model does not hold it. */
   data?: Interactions
-  /** For titles. */
+  /** For titles and attributes. */
   items?: ItemTable
 }
 
@@ -91,7 +92,7 @@ export async function importSparkModel(
     coldStart: metadata.paramMap?.coldStartStrategy === 'drop' ? 'drop' : 'nan',
   }
   const model = await assembleModel(kernels, factors, options)
-  return new Recommender({ ...model, titles: options.items?.titlesFor(items.ids) })
+  return new Recommender(await withItemTable(model, options.items, options))
 }
 
 /** Spark fitted the vectors to pairs alone, so the model keeps no log, not even in part. */

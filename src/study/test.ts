@@ -21,7 +21,8 @@ export async function testOnce(
 ): Promise<TestResults> {
   const { goal, judging, task } = plan
   const test = await toTargetPairs(testRows, plan.preparation, task)
-  const settings = { ...judging.settings, ratingMetrics: goal.isExplicit ? undefined : false }
+  const ratingMetrics = goal.isExplicit ? undefined : false
+  const settings = { ...judging.settings, ratingMetrics, measuresVariety: true }
   const judge = (model: OpenModel, own: TaskOptions): Promise<Assessment> =>
     assess(model, test, undefined, settings, own)
 

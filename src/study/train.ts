@@ -7,9 +7,9 @@ import {
 } from '../algorithms/registry.js'
 import { type EventOptions, eventOptionNames } from '../data/events.js'
 import type { Interactions } from '../data/interactions.js'
-import type { ItemTable } from '../data/item-table.js'
+import { checkIsItemTable, type ItemTable } from '../data/item-table.js'
 import { catalogueFor } from '../features/catalogue.js'
-import { applyItemTable, checkIsItemTable, checkMetadata } from '../features/new-items.js'
+import { applyItemTable, checkMetadata } from '../features/new-items.js'
 import { newItemOptions } from '../features/options.js'
 import { type FitRequest, fitModel, preparationOf } from '../model/fit.js'
 import { checkFitsInMemory } from '../model/memory.js'
@@ -45,7 +45,7 @@ export const trainOptions = {
 interface CommonTrainOptions extends Given<typeof trainOptions>, EventOptions, TaskOptions {
   /** A model whose vectors are the starting point. Its rank is the default. */
   init?: Recommender
-  /** Titles for all output, and features for items that have no interactions. */
+  /** Titles and attributes for all output, and features for items that have no interactions. */
   items?: ItemTable
 }
 

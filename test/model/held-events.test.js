@@ -120,6 +120,31 @@ describe('a model', () => {
     expect(updated.history('u1')).toEqual((await train(untimed)).history('u1'))
   })
 
+  test('skips events that it was told to hold', async () => {
+    const model = (await train(logOf(early))).holding('shop', numbersIn(ROWS.slice(0, -1)))
+    expect(model.model.held.last('shop')).toBe(NUMBERS.at(-2))
+    expect(timelinesOf(await model.update(logOf(ROWS)))).toHaveLength(early.length + 1)
+  })
+
+  test('of ratings holds events without a value, but takes them for no rating', async () => {
+    const unvalued = Uint8Array.from(ROWS, (_, at) => at % 2)
+    const log = Interactions.from(ROWS).fromLog('shop', numbersIn(ROWS), { unvalued })
+    const first = await train(PLAIN.concat(log.select((row) => row < 100)), { algorithm: 'bias' })
+    const model = await (await first.update(log.select((row) => row === 101))).update(log)
+    const rated = NUMBERS.filter((_, at) => !unvalued[at])
+    expect(sortedValues(timelinesOf(model))).toEqual([...sortedValues(PLAIN), ...rated])
+    expect(heldBy(model.model.held)).toEqual(NUMBERS)
+  })
+
+  test("that counts steps takes events with dates as their users' next step", async () => {
+    const steps = ['ann', 'bob'].flatMap((user) =>
+      [1, 2, 3].map((time) => ({ user, item: `i${time}`, time })),
+    )
+    const model = await train(Interactions.from(steps))
+    const updated = await model.update(logOf([{ ...ROWS[0], user: 'ann' }]))
+    expect(updated.timeline('ann').map(({ time }) => time)).toEqual([1, 2, 3, 4])
+  })
+
   test('is unchanged by an update with nothing new', async () => {
     const model = await train(logOf(ROWS))
     expect((await model.update(logOf(early))).model).toBe(model.model)

@@ -13,6 +13,7 @@ import { asList, type Command, dataFlag, type Invocation, textFlag } from '../co
 import { ENGINE_FLAGS, usesSpark } from '../engine.js'
 import { READING_FLAGS, readData, readOptionsOf, readPairs } from '../inputs.js'
 import { outputOf } from '../outputs.js'
+import { RULE_FLAGS, ruleOptionsOf, warnOfIdleFlags } from '../rule-flags.js'
 import { intervalCells, type Row } from '../table.js'
 
 const OWN_FLAGS = {
@@ -50,12 +51,14 @@ function rowsOf(evaluation: Evaluation): Row[] {
 
 async function evaluateHere(given: Invocation): Promise<Evaluation> {
   const [folder, ...source] = given.args
+  const rules = ruleOptionsOf(given)
   const model = await loadModel(folder, given.task)
+  warnOfIdleFlags(given, model.model)
   const test = await readData(given, source)
   const excludeSource = given.get<string[]>('exclude')
   const exclude = excludeSource && (await readPairs(given, excludeSource))
   const options = given.options<EvaluateOptions>(OWN_FLAGS)
-  return evaluate(model, test, { ...options, ...given.task, exclude })
+  return evaluate(model, test, { ...options, ...rules, ...given.task, exclude })
 }
 
 function evaluateOnCluster(given: Invocation): Promise<Evaluation> {
@@ -63,7 +66,7 @@ function evaluateOnCluster(given: Invocation): Promise<Evaluation> {
   return evaluateOnSpark(model, source, {
     ...given.options(OWN_FLAGS, connectOptions),
     ...readOptionsOf(given),
-    ...given.options(EXCLUDE_FLAGS),
+    ...given.options(EXCLUDE_FLAGS, RULE_FLAGS),
     ...given.task,
   })
 }
@@ -72,7 +75,12 @@ function evaluateOnCluster(given: Invocation): Promise<Evaluation> {
 export const evaluateCommand: Command = {
   usage: 'evaluate <model> <data...>',
   summary: 'measure a model on held-out data',
-  flags: { Options: { ...OWN_FLAGS, ...EXCLUDE_FLAGS }, Spark: ENGINE_FLAGS, ...READING_FLAGS },
+  flags: {
+    Options: { ...OWN_FLAGS, ...EXCLUDE_FLAGS },
+    'Filters and rules': RULE_FLAGS,
+    Spark: ENGINE_FLAGS,
+    ...READING_FLAGS,
+  },
   writes: (given) => outputOf(given, 'perUser', tableOutput),
   async run(given) {
     const evaluation = await (usesSpark(given) ? evaluateOnCluster(given) : evaluateHere(given))

@@ -11,6 +11,13 @@ import { UsageError } from '../../support/errors.js'
 import { type Command, dataFlag, type Invocation, switchFlag, textFlag } from '../command.js'
 import { ENGINE_FLAGS, usesSpark } from '../engine.js'
 import { deliver, OUT_FILE_FLAG, outputOf } from '../outputs.js'
+import {
+  ATTRIBUTE_FLAGS,
+  attributesOptionOf,
+  RULE_FLAGS,
+  ruleOptionsOf,
+  warnOfIdleFlags,
+} from '../rule-flags.js'
 import { exactlyOne, FILTER_FLAGS, SUBJECT_FLAGS, subjectOf, warnOfUnknown } from '../subject.js'
 
 /** The flags that say whom the lists are for, and what the lists then hold. */
@@ -58,15 +65,24 @@ async function queriesOf(
   }
 }
 
+function listOptionsOf(given: Invocation): RecommendOptions {
+  return {
+    ...given.options<RecommendOptions>(listOptions, FILTER_FLAGS),
+    ...ruleOptionsOf(given),
+    attributes: attributesOptionOf(given),
+  }
+}
+
 async function recommendHere(given: Invocation, audience: Audience): Promise<void> {
+  const options = { ...listOptionsOf(given), ...given.task }
   const recommender = await loadModel(given.args[0], given.task)
   const listed = LISTED_FOR[audience]
   const isKnown = (id: string): boolean =>
     listed === 'items' ? recommender.hasItem(id) : recommender.hasUser(id)
   warnOfUnknown(given, 'allow', isKnown)
+  if (listed === 'items') warnOfIdleFlags(given, recommender.model)
 
   const queries = await queriesOf(given, audience, recommender)
-  const options = { ...given.options<RecommendOptions>(listOptions, FILTER_FLAGS), ...given.task }
   await deliver(given, recommendationTable(recommender.model, listed, queries, options))
 }
 
@@ -77,7 +93,7 @@ async function recommendOnCluster(given: Invocation, audience: Audience): Promis
       "With --engine spark, give --all, and as --out a new path on the cluster's storage.",
     )
   }
-  const options = given.options(listOptions, FILTER_FLAGS, connectOptions)
+  const options = { ...listOptionsOf(given), ...given.options(connectOptions) }
   await recommendOnSpark(given.args[0], file, { ...options, ...given.task })
   await given.printer.row({ file })
 }
@@ -96,6 +112,7 @@ export const recommendCommand: Command = {
       allItems: switchFlag('list users for every item'),
     },
     Options: { ...listOptions, ...FILTER_FLAGS, out: OUT_FILE_FLAG },
+    'Attributes, filters and rules': { ...ATTRIBUTE_FLAGS, ...RULE_FLAGS },
     Spark: { engine: ENGINE_FLAGS.engine, remote: ENGINE_FLAGS.remote },
     'File format': {
       userColumn: columnOptions.userColumn,

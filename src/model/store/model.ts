@@ -14,13 +14,21 @@ import { checkOutputs, type Output } from '../../support/outputs.js'
 import { MODEL_SEAL } from '../../support/sealed.js'
 import { runWithPauses, type TaskOptions } from '../../support/task.js'
 import type { Publish } from '../../support/together.js'
+import { settled } from '../attributes/rebuild.js'
 import { type ModelHeader, type ModelState, type OpenModel, openModel } from '../state.js'
+import {
+  type AttributesHeader,
+  attributeParameters,
+  attributesHeader,
+  attributesIn,
+} from './attributes.js'
 import { folderOutput, writeFolder } from './folder.js'
 import { type HeldLogHeader, heldHeader, heldIn, heldParameters } from './held.js'
 import { Lineage, ModelChangedError, namesOfFolder } from './lineage.js'
 import { type LogHeader, logIn, logParameters } from './log.js'
 import type { FolderKind } from './manifest.js'
 import { readFolder } from './read-folder.js'
+import { textIn, textParameters } from './text.js'
 
 /** A saved model. docs/model-format.md describes it. */
 export const MODEL_FOLDER: FolderKind = { ...MODEL_SEAL, version: 2 }
@@ -31,6 +39,7 @@ interface SavedHeader extends Omit<ModelHeader, 'repeats' | 'typicalValue' | 'in
   readonly includeSeen?: boolean
   readonly log?: LogHeader
   readonly held?: readonly HeldLogHeader[]
+  readonly attributes?: AttributesHeader
   readonly data: {
     readonly users: number
     readonly items: number
@@ -41,7 +50,7 @@ interface SavedHeader extends Omit<ModelHeader, 'repeats' | 'typicalValue' | 'in
 }
 
 /** The names of the arrays that any model has. All others are its algorithm's. */
-const COMMON_ARRAY = /^(user-id-|item-id-|title-|history-|log-|held-|audience$|trend$)/
+const COMMON_ARRAY = /^(user-id-|item-id-|title-|attribute-|history-|log-|held-|audience$|trend$)/
 
 /** A model folder as an output. */
 export function modelOutput(path: string): Output {
@@ -69,7 +78,8 @@ export async function saveModel(
   function checkReplaced(checksum: string): void {
     if (lineage.isOvertaken(folderNames, checksum)) throw new ModelChangedError(path)
   }
-  const saving = { header: headerOf(model), arrays: arraysOf(model), checkReplaced, publish }
+  const saved = await runWithPauses(settled(model), task)
+  const saving = { header: headerOf(saved), arrays: arraysOf(saved), checkReplaced, publish }
   const checksum = await writeFolder(path, MODEL_FOLDER, saving, task)
   lineage.record(folderNames, checksum)
 }
@@ -90,8 +100,24 @@ export async function readModel(path: string, task: TaskOptions): Promise<Traced
     const state = await stateOf(header, arrays, task)
     return { model: await openModel(state, kernels, task), lineage }
   } catch (error) {
-    if (!(error instanceof UndertoneError)) throw error
-    throw new UndertoneError(`The model in ${path} is damaged: ${error.message}.`)
+    if (!showsDamage(error)) throw error
+    throw new UndertoneError(`The model in ${path} is damaged: ${error.message}.`, { cause: error })
+  }
+}
+
+/** A field of the wrong type shows as a TypeError or a RangeError, wherever it is first used. */
+function showsDamage(error: unknown): error is Error {
+  return [UndertoneError, TypeError, RangeError].some((Kind) => error instanceof Kind)
+}
+
+/** Loops run from one offset to the next, so one that is out of order could run for minutes. */
+function checkOffsets(arrays: Parameters): void {
+  for (const [name, offsets] of Object.entries(arrays)) {
+    if (!name.endsWith('-offsets') || !(offsets instanceof Uint32Array)) continue
+    for (let at = 1; at < offsets.length; at++) {
+      if (offsets[at] >= offsets[at - 1]) continue
+      throw new UndertoneError(`its array "${name}" is out of order`)
+    }
   }
 }
 
@@ -106,6 +132,7 @@ function headerOf(state: OpenModel): SavedHeader {
   }
   const log = state.log && { clock: state.log.clock, kinds: state.log.kinds }
   const held = heldHeader(state.held)
+  const attributes = state.attributes && attributesHeader(state.attributes)
   return {
     algorithm,
     options,
@@ -114,6 +141,7 @@ function headerOf(state: OpenModel): SavedHeader {
     data,
     log,
     held,
+    attributes,
     losses,
     newItems,
     composition,
@@ -125,6 +153,7 @@ function arraysOf(state: OpenModel): Parameters {
     ...textParameters('user-id', state.userIds),
     ...textParameters('item-id', state.itemIds),
     ...textParameters('title', state.titles),
+    ...(state.attributes && attributeParameters(state.attributes)),
     ...sparseParameters('history', state.history),
     ...logParameters(state.log),
     ...heldParameters(state.held),
@@ -139,6 +168,7 @@ async function stateOf(
   arrays: Parameters,
   task: TaskOptions,
 ): Promise<ModelState> {
+  checkOffsets(arrays)
   const userIds = new IdIndex(...textIn(arrays, 'user-id'))
   const itemIds = new IdIndex(...textIn(arrays, 'item-id'))
   const history = sparseIn(arrays, 'history', userIds.size, itemIds.size)
@@ -163,21 +193,7 @@ async function stateOf(
     trend: arrays.trend && arrayIn(arrays, 'trend', 'float32', itemIds.size),
     audience: arrayIn(arrays, 'audience', 'uint32', itemIds.size),
     titles: arrays['title-bytes'] && new TextList(...textIn(arrays, 'title', itemIds.size)),
+    attributes: header.attributes && attributesIn(arrays, header.attributes, itemIds),
     parameters: Object.fromEntries(learned),
   }
-}
-
-function textParameters(name: string, list: TextList | undefined): Parameters {
-  return { [`${name}-bytes`]: list?.bytes, [`${name}-offsets`]: list?.offsets }
-}
-
-function textIn(
-  arrays: Parameters,
-  name: string,
-  size?: number,
-): [bytes: Uint8Array, offsets: Uint32Array] {
-  const offsetCount = size === undefined ? undefined : size + 1
-  const offsets = arrayIn(arrays, `${name}-offsets`, 'uint32', offsetCount)
-  const bytes = arrayIn(arrays, `${name}-bytes`, 'uint8', offsets.at(-1))
-  return [bytes, offsets]
 }

@@ -1,4 +1,5 @@
 import { strideOf } from '../../matrix/dense.js'
+import { withItemTable } from '../../model/attributes/rebuild.js'
 import { Recommender } from '../../model/recommender.js'
 import { UndertoneError } from '../../support/errors.js'
 import { memoryLimit } from '../../support/memory.js'
@@ -58,8 +59,7 @@ export async function deliver(
   let recommender: Recommender | undefined
   if (wantsModelHere(options)) {
     const collected = await collectModel(spark, model, data)
-    const titles = options.items?.titlesFor(collected.itemIds)
-    recommender = new Recommender({ ...collected, titles })
+    recommender = new Recommender(await withItemTable(collected, options.items, options))
   }
   return {
     model: recommender,

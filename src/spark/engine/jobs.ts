@@ -7,7 +7,8 @@ import {
 } from '../../evaluation/options.js'
 import type { Evaluation } from '../../evaluation/result.js'
 import type { Source } from '../../io/read/options.js'
-import { listOptions } from '../../model/list-request.js'
+import { itemOptionNames, listOptions } from '../../model/list-request.js'
+import { ruleOptionNames } from '../../model/rules/options.js'
 import { coldStartOption } from '../../model/state.js'
 import { UndertoneError, UsageError } from '../../support/errors.js'
 import { type Given, refuseUnknownOptions, resolveOptions } from '../../support/options.js'
@@ -44,7 +45,13 @@ import { openPairs } from './read/open.js'
 import { checkClusterTarget, openOnCluster } from './store.js'
 import { type DeliveryOptions, deliveryOptionNames, type SparkTraining } from './training.js'
 
-const LOCAL_EVALUATION_OPTIONS = ['exclude', 'perUser', 'graded', 'candidates'] as const
+const LOCAL_EVALUATION_OPTIONS = [
+  'exclude',
+  'perUser',
+  'graded',
+  'candidates',
+  ...ruleOptionNames,
+] as const
 
 /** What `trainOnSpark` accepts. */
 export type SparkTrainOptions = DeliveryOptions & Given<typeof alsOptions>
@@ -179,6 +186,7 @@ export async function recommendOnSpark(
   out: string,
   options: SparkRecommendOptions = {},
 ): Promise<void> {
+  refuseOnSpark(options, itemOptionNames, 'it is only done locally')
   const ownNames = ['k', 'includeSeen', 'remote']
   refuseUnknownOptions(options, ownNames, 'recommend on Spark', taskOptionNames)
   const { k, includeSeen = false } = resolveOptions(listOptions, options)

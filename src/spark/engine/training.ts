@@ -15,7 +15,7 @@ export interface DeliveryOptions
   coldStart?: ColdStart
   /** Whether to stream the model back. True unless `clusterOut` is given. */
   collect?: boolean
-  /** For titles. */
+  /** For titles and attributes. */
   items?: ItemTable
 }
 

@@ -1,9 +1,9 @@
-// How a column's cells are read as features, as far as its name and some of its cells show.
-import { type Cell, type ItemColumn, valuesOf } from '../data/item-table.js'
-import { wordsOfName } from '../data/name-words.js'
-import { type DecimalMark, isNumber, NumberReader } from '../io/numbers.js'
-import { isDate, TimeReader } from '../io/times.js'
-import { quoted, words } from '../support/text.js'
+// How a column's cells are read, as features or attributes, as far as its name and some of its cells show.
+import { type Cell, type ItemColumn, valuesOf } from '../../data/item-table.js'
+import { wordsOfName } from '../../data/name-words.js'
+import { type DecimalMark, isNumber, NumberReader } from '../../io/numbers.js'
+import { isDate, TimeReader } from '../../io/times.js'
+import { quoted, words } from '../../support/text.js'
 
 /** How the cells of a column of numbers or dates are read. */
 export interface Scale {
@@ -25,7 +25,8 @@ const TOKEN_SEQUENCE = ':token_seq'
 const SPACE = /\s/
 
 const MISSING = /^(|na|n\/a|nan|null|none|\\n|\(no genres listed\))$/i
-const BOOLEAN = /^(true|false)$/i
+/** The word true or false, in any case. */
+export const BOOLEAN = /^(true|false)$/i
 const WORDS_FOR_TAGS = words('genre genres tag tags keywords categories labels styles')
 
 const MOST_CELLS_INSPECTED = 5000

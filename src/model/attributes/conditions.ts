@@ -1,0 +1,146 @@
+// The two ways to write a filter. Both are plain data, and are read without a model.
+import { UsageError } from '../../support/errors.js'
+import { formatCount, quoted } from '../../support/text.js'
+import { isObject } from '../ids.js'
+
+/** A value to compare with. Null stands for having none. */
+export type Choice = string | number | boolean | null
+
+/** The ends of a range: `min` and `max` belong to it, `above` and `below` do not. */
+export interface Range {
+  readonly min?: number
+  readonly max?: number
+  readonly above?: number
+  readonly below?: number
+}
+
+/** What an attribute must be. All of its parts must hold. */
+export interface ConditionFields extends Range {
+  readonly attribute: string
+  readonly anyOf?: readonly Choice[]
+  readonly noneOf?: readonly Choice[]
+}
+
+/** Text such as `genres=Comedy|Drama`, `brand!=Acme`, `price=10..20` or `stock>0`, or fields. */
+export type Condition = string | ConditionFields
+
+/** One condition, or several that must all hold. */
+export type Conditions = Condition | readonly Condition[]
+
+/** Whether an item has a value among `choices` or within `range`; or, if negated, has none such. */
+export type Test = {
+  readonly attribute: string
+  readonly isNegated: boolean
+} & ({ readonly choices: readonly Choice[] } | { readonly range: Range })
+
+const MOST_CONDITIONS = 32
+const MOST_CHOICES = 1000
+
+const BOUND_OF = { '>=': 'min', '<=': 'max', '>': 'above', '<': 'below' } as const
+const BOUNDS = Object.values(BOUND_OF)
+const FIELDS: readonly string[] = ['attribute', 'anyOf', 'noneOf', ...BOUNDS]
+
+const OPERATOR = /!=|<=|>=|==?|<|>/
+const CHOICE_SEPARATOR = '|'
+const RANGE_SEPARATOR = '..'
+const PLAIN_NUMBER = /^[-+]?(\d+(\.\d+)?|\.\d+)(e[-+]?\d+)?$/i
+const EXAMPLES = 'genres=Comedy, genres=Comedy|Drama, brand!=Acme, price=10..20 or stock>0'
+
+/** The number that text spells with digits and a decimal point, or NaN. */
+export function plainNumber(text: string): number {
+  const number = PLAIN_NUMBER.test(text.trim()) ? Number(text) : Number.NaN
+  return Number.isFinite(number) ? number : Number.NaN
+}
+
+/** An option that takes one entry or a list of up to `most`, as a list. */
+export function entriesOf(given: unknown, most: number, plural: string): readonly unknown[] {
+  if (given === undefined || given === null) return []
+  const entries: readonly unknown[] = Array.isArray(given) ? given : [given]
+  if (entries.length <= most) return entries
+  const count = formatCount(entries.length)
+  throw new UsageError(`There are ${count} ${plural}. The limit is ${formatCount(most)}.`)
+}
+
+/** Checks the form of some conditions. */
+export function toTests(conditions: unknown): Test[] {
+  return entriesOf(conditions, MOST_CONDITIONS, 'conditions in a filter').flatMap((condition) =>
+    typeof condition === 'string' ? testOfText(condition) : testsOfFields(condition),
+  )
+}
+
+function testOfText(text: string): Test {
+  const found = OPERATOR.exec(text)
+  const attribute = text.slice(0, found?.index).trim()
+  if (!found || attribute === '') {
+    throw new UsageError(`The filter ${quoted(text)} must be such as ${EXAMPLES}.`)
+  }
+  const [operator] = found
+  const value = text.slice(found.index + operator.length)
+  if (operator in BOUND_OF) {
+    const bound = plainNumber(value)
+    if (Number.isNaN(bound)) {
+      throw new UsageError(`The filter ${quoted(text)} needs a number after ${operator}.`)
+    }
+    const name = BOUND_OF[operator as keyof typeof BOUND_OF]
+    return { attribute, isNegated: false, range: { [name]: bound } }
+  }
+  const isNegated = operator === '!='
+  const ends = value.split(RANGE_SEPARATOR).map(plainNumber)
+  if (ends.length === 2 && !ends.some(Number.isNaN)) {
+    return { attribute, isNegated, range: { min: ends[0], max: ends[1] } }
+  }
+  const choices = value.split(CHOICE_SEPARATOR).map((choice) => choice.trim() || null)
+  return { attribute, isNegated, choices: checkedChoices(choices, attribute) }
+}
+
+function testsOfFields(condition: unknown): Test[] {
+  checkFields(condition)
+  const { attribute, anyOf, noneOf } = condition
+  const tests: Test[] = []
+  if (anyOf !== undefined) {
+    tests.push({ attribute, isNegated: false, choices: checkedChoices(anyOf, attribute) })
+  }
+  if (noneOf !== undefined) {
+    tests.push({ attribute, isNegated: true, choices: checkedChoices(noneOf, attribute) })
+  }
+  const range = rangeIn(condition)
+  if (range) tests.push({ attribute, isNegated: false, range })
+  if (tests.length > 0) return tests
+  const parts = FIELDS.slice(1).join(', ')
+  throw new UsageError(`The filter on ${quoted(attribute)} needs one of ${parts}.`)
+}
+
+function checkFields(condition: unknown): asserts condition is ConditionFields {
+  if (!isObject(condition) || typeof Reflect.get(condition, 'attribute') !== 'string') {
+    throw new UsageError(
+      'A filter must be text such as "genres=Comedy", ' +
+        'or an object such as { attribute: "genres", anyOf: ["Comedy"] }.',
+    )
+  }
+  const unknown = Object.keys(condition).find((field) => !FIELDS.includes(field))
+  if (unknown === undefined) return
+  throw new UsageError(`A filter has no field ${quoted(unknown)}. It takes: ${FIELDS.join(', ')}.`)
+}
+
+function rangeIn(condition: ConditionFields): Range | undefined {
+  const given = BOUNDS.filter((name) => condition[name] !== undefined)
+  const wrong = given.find((name) => !Number.isFinite(condition[name]))
+  if (wrong) {
+    const attribute = quoted(condition.attribute)
+    throw new UsageError(`${wrong} in the filter on ${attribute} must be a finite number.`)
+  }
+  if (given.length === 0) return undefined
+  return Object.fromEntries(given.map((name) => [name, condition[name]]))
+}
+
+function checkedChoices(given: unknown, attribute: string): readonly Choice[] {
+  const values = `values in the filter on ${quoted(attribute)}`
+  if (!Array.isArray(given)) throw new UsageError(`The ${values} must be a list.`)
+  if (entriesOf(given, MOST_CHOICES, values).every(isChoice)) return given
+  throw new UsageError(`The ${values} must each be text, a number, true, false or null.`)
+}
+
+function isChoice(value: unknown): value is Choice {
+  if (typeof value === 'number') return Number.isFinite(value)
+  return value === null || typeof value === 'string' || typeof value === 'boolean'
+}

@@ -1,0 +1,152 @@
+// Packing a table anew: for other items, with its changes, or with what an item table says.
+import { plainName, USUAL_NAMES } from '../../data/column-names.js'
+import { IdIndex } from '../../data/id-index.js'
+import type { ItemColumn, ItemTable } from '../../data/item-table.js'
+import { rowSlices } from '../../data/steps.js'
+import { TextList, TextListBuilder } from '../../data/text-list.js'
+import { inform, runWithPauses, type Steps, type TaskOptions } from '../../support/task.js'
+import { quoted } from '../../support/text.js'
+import type { ModelState } from '../state.js'
+import { type Attribute, type AttributeValue, attributeValue } from './attribute.js'
+import { packAttribute } from './pack.js'
+import { type ReadColumn, readColumn } from './read-column.js'
+import { type AttributeTable, keyOf, titleAttribute } from './table.js'
+
+/** What a model says about its items. */
+export type Descriptions = Pick<ModelState, 'attributes' | 'titles'>
+
+type Described = Pick<ModelState, 'itemIds'> & Descriptions
+
+/** An item table, read as attributes. */
+interface Fresh {
+  readonly ids: readonly string[]
+  readonly columns: readonly ReadColumn[]
+  readonly titleName?: string
+}
+
+const NOTHING_FRESH: Fresh = { ids: [], columns: [] }
+const NO_IDS = IdIndex.from([])
+const ROW_DETAILS = new Set([...USUAL_NAMES.user, ...USUAL_NAMES.time])
+
+/** The model with the table's columns as attributes. What the table does not speak of stays. */
+export async function withItemTable<Model extends Described>(
+  model: Model,
+  table: ItemTable | undefined,
+  task: TaskOptions,
+): Promise<Model> {
+  if (!table) return model
+  const fresh = await runWithPauses(readTable(table, model.attributes), task)
+  if (fresh.columns.length === 0) return model
+  inform(task, `Attributes: ${fresh.columns.map(describeColumn).join(', ')}.`)
+  return { ...model, ...(await runWithPauses(describe(model, model.itemIds, fresh), task)) }
+}
+
+/** The model with its changed attributes packed like the others. */
+export function* settled<Model extends Described>(model: Model): Steps<Model> {
+  const hasChanges = model.attributes?.columns.some(({ changes }) => !changes.isEmpty)
+  return hasChanges ? { ...model, ...(yield* describe(model, model.itemIds)) } : model
+}
+
+/** A model's titles and attributes, for the same items or for more. */
+export function* describe(
+  model: Described,
+  itemIds: IdIndex,
+  fresh = NOTHING_FRESH,
+): Steps<Descriptions> {
+  const hasAttributes = model.attributes !== undefined || fresh.columns.length > 0
+  const attributes = hasAttributes ? yield* rebuild(model, itemIds, fresh) : undefined
+  const titleColumn = attributes && titleAttribute(attributes)
+  if (!titleColumn) {
+    const titles = titlesUnder(itemIds, model)
+    return { attributes, titles: titles && TextList.of(titles) }
+  }
+  const titles = new TextListBuilder()
+  yield* rowSlices(itemIds.size, (start, end) => {
+    for (let item = start; item < end; item++) {
+      titles.add(String(attributeValue(titleColumn, item) ?? ''))
+    }
+  })
+  return { attributes, titles: new TextList(...titles.finish()) }
+}
+
+/** The model's titles under wider indexes, empty where it has none. */
+function titlesUnder(
+  itemIds: IdIndex,
+  { titles, itemIds: known }: Described,
+): string[] | undefined {
+  if (!titles) return undefined
+  return Array.from(itemIds.indexesIn(known), (source) => (source < 0 ? '' : titles.at(source)))
+}
+
+function* readTable(table: ItemTable, earlier: AttributeTable | undefined): Steps<Fresh> {
+  const columns: ReadColumn[] = []
+  for (const column of table.columns) {
+    if (describesRows(column)) continue
+    const known = earlier?.columns.find(({ name }) => name === column.name)
+    columns.push(readColumn(table, column, known?.type))
+    yield
+  }
+  return { ids: table.ids, columns, titleName: table.titleColumn?.name }
+}
+
+/** In a table of tags, who gave each and when says nothing of the item, and must not be kept. */
+function describesRows({ name, cells, given }: ItemColumn): boolean {
+  if (given || !ROW_DETAILS.has(plainName(name))) return false
+  return cells.some((cell) => typeof cell === 'object' && new Set(cell).size > 1)
+}
+
+function describeColumn({ name, type, guess }: ReadColumn): string {
+  return `${quoted(name)} (${type}${guess ? `, reading ${guess}` : ''})`
+}
+
+function* rebuild(model: Described, itemIds: IdIndex, fresh: Fresh): Steps<AttributeTable> {
+  const earlier = model.attributes
+  const layout = { itemIds, otherIds: otherIdsOf(earlier, itemIds, fresh), columns: [] }
+  yield
+  const rowOf = (item: string): number => Number(keyOf(layout, item))
+  const freshRows = fresh.ids.map(rowOf)
+  yield
+  const targets = earlier
+    ? [earlier.itemIds, earlier.otherIds].flatMap((ids) => rowsIn(layout, ids))
+    : []
+  const sources = new Int32Array(itemIds.size + layout.otherIds.size).fill(-1)
+  for (const [source, row] of targets.entries()) sources[row] = source
+
+  const oldColumns = earlier?.columns ?? []
+  const columns: Attribute[] = []
+  const types = new Map([...oldColumns, ...fresh.columns].map(({ name, type }) => [name, type]))
+  for (const [name, type] of types) {
+    const old = oldColumns.find((column) => column.name === name)
+    const read = fresh.columns.find((column) => column.name === name)
+    const given = new Array<AttributeValue | null | undefined>(sources.length)
+    if (name === fresh.titleName && name !== earlier?.titleName) {
+      // Items that the new column does not speak of keep their titles.
+      for (const [item, title] of titlesUnder(itemIds, model)?.entries() ?? []) {
+        if (title !== '') given[item] = title
+      }
+    }
+    for (const [key, value] of old?.changes ?? []) {
+      given[typeof key === 'number' ? targets[key] : rowOf(key)] = value
+    }
+    for (const [at, value] of read?.values.entries() ?? []) given[freshRows[at]] = value
+    columns.push(yield* packAttribute({ name, type, given, earlier: old?.cells, sources }))
+  }
+  return { ...layout, columns, titleName: fresh.titleName ?? earlier?.titleName }
+}
+
+/** Every id that anything is known about, other than the model's items. */
+function otherIdsOf(earlier: AttributeTable | undefined, itemIds: IdIndex, fresh: Fresh): IdIndex {
+  const changed = earlier?.columns.flatMap(({ changes }) => Array.from(changes, ([key]) => key))
+  const named = [...fresh.ids, ...(changed?.filter((key) => typeof key === 'string') ?? [])]
+  const added = IdIndex.from(named.filter((id) => itemIds.indexOf(id) < 0))
+  const all = added.union(earlier?.otherIds ?? NO_IDS)
+  return all.select(Uint8Array.from(all.indexesIn(itemIds), (item) => Number(item < 0)))
+}
+
+/** The row of each of some ids, all of which the table has. */
+function rowsIn({ itemIds, otherIds }: AttributeTable, ids: IdIndex): number[] {
+  const amongOthers = ids.indexesIn(otherIds)
+  return Array.from(ids.indexesIn(itemIds), (item, at) =>
+    item >= 0 ? item : itemIds.size + amongOthers[at],
+  )
+}
