@@ -46,6 +46,19 @@ export function withLikeCounts(model: ModelState): Parameters {
   return areAllLikes ? learned : { ...learned, [LIKES]: likes }
 }
 
+/** A model's arrays, with the likes of some users no longer counted. */
+export function withoutLikesOf(model: ModelState, users: Int32Array): Parameters {
+  const likes = likeCountsOf(model)?.slice()
+  if (!likes) return model.parameters
+  const { offsets, indexes, values } = model.history
+  for (const user of users) {
+    for (let at = offsets[user]; at < offsets[user + 1]; at++) {
+      if (values[at] > 0) likes[indexes[at]]--
+    }
+  }
+  return { ...model.parameters, [LIKES]: likes }
+}
+
 /** How many users like each item. Undefined where the model's audience says just that. */
 export function likeCountsOf({ parameters, history }: ModelState): Uint32Array | undefined {
   return parameters[LIKES] && arrayIn(parameters, LIKES, 'uint32', history.columns)

@@ -14,6 +14,7 @@ import {
 } from './attributes/table.js'
 import { itemBatches, userBatches } from './bulk.js'
 import { explainScore } from './explain.js'
+import { forgetUsers } from './forget.js'
 import { indexOfId, knownIndex, listed } from './ids.js'
 import {
   itemOptionNames,
@@ -227,6 +228,15 @@ export class Recommender {
   withAttributes(changes: Iterable<AttributeChange>): Recommender {
     const attributes = withChanges(requireAttributes(this.model.attributes), changes)
     return this.#successor({ ...this.model, attributes })
+  }
+
+  /**
+   * A new model without these users' ids, histories and vectors. Unknown ids are ignored. What it
+   * has learned about items from them remains until it is trained again.
+   */
+  async forget(users: Iterable<string>, task: TaskOptions = {}): Promise<Recommender> {
+    refuseUnknownOptions(task, taskOptionNames, 'forget')
+    return this.#successor(await forgetUsers(this.model, users, task))
   }
 
   /** @internal A new model that takes these events as held, so that no update adds them. */
