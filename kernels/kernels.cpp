@@ -43,6 +43,7 @@ constexpr Entry TABLE[] = {
     KERNEL(Regression),
     KERNEL(Rotate),
     KERNEL(RotateShort),
+    KERNEL(RowScores),
     KERNEL(SoftmaxDerivatives),
     KERNEL(SparseScores),
     KERNEL(SparseTopK),

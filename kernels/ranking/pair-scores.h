@@ -127,4 +127,75 @@ struct SparseScores {
   }
 };
 
+// score[q,i] = Σ_j queries[q,j] · table[i,j], for each candidate i of each query q: as above, with
+// the table read the other way round.
+//
+// Scalars: the table's columns.
+// Inputs:  queries (may be all ones), table, the candidates (a pattern, in any order).
+// Outputs: a score for each candidate.
+struct RowScores {
+  static constexpr size_t QUERIES_PER_TASK = 16;
+  static constexpr size_t CANDIDATES_AHEAD = 2;
+
+  size_t tasks;
+  size_t columns;
+  Sparse queries;
+  Sparse table;
+  Sparse candidates;
+  float* scores;
+
+  // One query, spread out. All zeros between queries.
+  float* weights;
+  bool isCleared = false;
+
+  RowScores(Arguments& in, Scratch& scratch) {
+    columns = in.integer(1, MAX_COUNT / 8);
+    queries = in.sparseOrOnes();
+    table = in.sparse();
+    candidates = in.pattern();
+    in.require(candidates.rows == queries.rows);
+    scores = in.output<float>(candidates.entries);
+    tasks = divideUp(queries.rows, QUERIES_PER_TASK);
+    weights = scratch.take<float>(columns);
+  }
+
+  bool run(size_t task) {
+    Range range = Range::of(task, QUERIES_PER_TASK, queries.rows);
+    if (!queries.indexesBelow(columns, range.first, range.end)) return false;
+    if (!candidates.indexesBelow(table.rows, range.first, range.end)) return false;
+    if (!isCleared) clear(weights, columns);
+    isCleared = true;
+    for (size_t query = range.first; query < range.end; query++) {
+      const size_t first = queries.offsets[query];
+      const size_t end = queries.offsets[query + 1];
+      for (size_t at = first; at < end; at++) {
+        weights[queries.indexes[at]] = queries.values ? queries.values[at] : 1;
+      }
+      if (!score(query)) return false;
+      for (size_t at = first; at < end; at++) weights[queries.indexes[at]] = 0;
+    }
+    return true;
+  }
+
+  bool score(size_t query) {
+    const size_t end = candidates.offsets[query + 1];
+    for (size_t at = candidates.offsets[query]; at < end; at++) {
+      if (at + CANDIDATES_AHEAD < end) prefetchRow(candidates.indexes[at + CANDIDATES_AHEAD]);
+      const size_t row = candidates.indexes[at];
+      if (!table.indexesBelow(columns, row, row + 1)) return false;
+      float sum = 0;
+      for (size_t entry = table.offsets[row]; entry < table.offsets[row + 1]; entry++) {
+        sum += weights[table.indexes[entry]] * table.values[entry];
+      }
+      scores[at] = sum;
+    }
+    return true;
+  }
+
+  INLINE void prefetchRow(size_t row) const {
+    prefetch(table.indexes + table.offsets[row], table.length(row));
+    prefetch(table.values + table.offsets[row], table.length(row));
+  }
+};
+
 }  // namespace

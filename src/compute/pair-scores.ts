@@ -23,14 +23,23 @@ export function denseScores(
 }
 
 /** The entries of `queries` × `table` that are on each query's shortlist. */
-export function sparseScores(
+export const sparseScores = productScores('SparseScores')
+
+/** The same for `queries` × the transpose of `table`, which must have values. */
+export const rowScores = productScores('RowScores')
+
+type ProductScores = (
   kernels: Kernels,
   queries: SparsePattern | SparseMatrix,
   table: SparsePattern | SparseMatrix,
-  { offsets, indexes }: Shortlists,
-): Job<Float32Array> {
-  const scores = new Float32Array(indexes.length)
-  const inputs = [...sparseArrays(queries), ...sparseArrays(table), offsets, indexes]
-  const call = { kernel: 'SparseScores', scalars: [table.columns], inputs, outputs: [scores] }
-  return kernelJob(kernels, call, scores)
+  candidates: Shortlists,
+) => Job<Float32Array>
+
+function productScores(kernel: string): ProductScores {
+  return (kernels, queries, table, { offsets, indexes }) => {
+    const scores = new Float32Array(indexes.length)
+    const inputs = [...sparseArrays(queries), ...sparseArrays(table), offsets, indexes]
+    const call = { kernel, scalars: [table.columns], inputs, outputs: [scores] }
+    return kernelJob(kernels, call, scores)
+  }
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { denseScores, sparseScores } from '../../../dist/compute/pair-scores.js'
+import { denseScores, rowScores, sparseScores } from '../../../dist/compute/pair-scores.js'
 import { patternOf } from '../../../dist/matrix/sparse.js'
 import { Random } from '../../../dist/support/random.js'
 import { randomRow, randomVectors, times, toDense, toSparse } from '../matrices.js'
@@ -48,6 +48,22 @@ export const pairScoreChecks = {
         const scores = sparseScores(kernels, left.matrix, right.matrix, shortlists).now()
         assert.deepEqual([...scores], expected)
       }
+    }
+  },
+
+  'row scores are the entries of the product with the transpose'(kernels) {
+    const random = new Random(5)
+    const queries = signedRows(random, QUERIES, TABLE_ROWS)
+    const table = signedRows(random, ITEMS, TABLE_ROWS)
+    const { lists, shortlists } = randomShortlists(random)
+    for (const { rows, matrix } of bothForms(queries, TABLE_ROWS)) {
+      const expected = lists.flatMap((list, query) => {
+        const weights = new Map(rows[query])
+        const add = (sum, [column, value]) => sum + (weights.get(column) ?? 0) * value
+        return list.map((item) => table[item].reduce(add, 0))
+      })
+      const scores = rowScores(kernels, matrix, toSparse(table, TABLE_ROWS), shortlists).now()
+      assert.deepEqual([...scores], expected)
     }
   },
 }

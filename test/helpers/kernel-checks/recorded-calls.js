@@ -1,7 +1,7 @@
 import { solveRows } from '../../../dist/compute/least-squares.js'
 import { regressLocally } from '../../../dist/compute/local-regression.js'
 import { objective } from '../../../dist/compute/objective.js'
-import { denseScores, sparseScores } from '../../../dist/compute/pair-scores.js'
+import { denseScores, rowScores, sparseScores } from '../../../dist/compute/pair-scores.js'
 import { forestScores, softmaxDerivatives } from '../../../dist/compute/ranker.js'
 import { regress } from '../../../dist/compute/regression.js'
 import { sparseRanking, VectorSearch } from '../../../dist/compute/top-k.js'
@@ -74,6 +74,7 @@ async function useRankings(recorder, { problem, solved }) {
     ITEMS,
   )
   sparseScores(recorder, entries, table, entries).now()
+  rowScores(recorder, entries, table, entries).now()
   sparseScores(recorder, patternOf(entries), patternOf(table), entries).now()
 }
 
