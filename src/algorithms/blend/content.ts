@@ -21,6 +21,7 @@ import { likedIn } from '../liked.js'
 import { topOfProduct } from '../neighbours.js'
 import { matrixIn, sparseIn, sparseParameters } from '../parameters.js'
 import type { MemberContext, Method } from './member.js'
+import { vectorMember } from './member.js'
 
 const NEIGHBOURS = 200
 /** A feature of n items makes n² pairs, and one that is this common says little about any. */
@@ -117,11 +118,6 @@ async function likenessWithNewItems(
 function described(itemFeatures: SparseMatrix | undefined): SparseMatrix {
   if (itemFeatures) return itemFeatures
   throw new UndertoneError('That blend has learned from item features. Pass --items again.')
-}
-
-function vectorMember({ vectors }: MemberContext): Required<Pick<Scorer, 'factors' | 'vectorsOf'>> {
-  if (!vectors?.factors || !vectors.vectorsOf) throw new UndertoneError('it has no vectors')
-  return { factors: vectors.factors, vectorsOf: vectors.vectorsOf }
 }
 
 function unitRows(matrix: SparseMatrix): SparseMatrix {

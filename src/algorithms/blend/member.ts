@@ -1,9 +1,10 @@
+import { UndertoneError } from '../../support/errors.js'
 import type { OptionValues } from '../../support/options.js'
 import type { FitContext, Fitted, ModelContext, Scorer, UpdateContext } from '../algorithm.js'
 import type { Parameters } from '../parameters.js'
 
-/** As much of a scorer as a blend needs from each member. */
-export type Signal = Pick<Scorer, 'itemsFor' | 'scoresFor' | 'explain'> & Partial<Scorer>
+/** As much of a scorer as a blend needs. A member without `itemsFor` proposes no candidates. */
+export type Signal = Pick<Scorer, 'scoresFor' | 'explain'> & Partial<Scorer>
 
 /** What a member is given beyond any algorithm. */
 export interface MemberContext {
@@ -27,4 +28,12 @@ export interface Member {
 /** A member that is ready to answer. */
 export interface OpenMember extends Member {
   readonly signal: Signal
+}
+
+/** The first member, for those that build on its vectors. */
+export function vectorMember({
+  vectors,
+}: MemberContext): Signal & Required<Pick<Scorer, 'factors' | 'vectorsOf'>> {
+  if (!vectors?.factors || !vectors.vectorsOf) throw new UndertoneError('it has no vectors')
+  return { ...vectors, factors: vectors.factors, vectorsOf: vectors.vectorsOf }
 }

@@ -1,6 +1,7 @@
 import { rankingJob, resultOf, type Stages } from '../../compute/job.js'
 import type { Shortlists } from '../../compute/pair-scores.js'
 import type { Filter, RankedLists } from '../../compute/ranked.js'
+import { createLists } from '../../compute/ranked.js'
 import type { FeatureTable } from '../../compute/ranker.js'
 import { allIndexes } from '../../matrix/indexes.js'
 import { columnCounts, emptyMatrix, findEntry, rowLength } from '../../matrix/sparse.js'
@@ -27,6 +28,8 @@ const LARGEST_WHOLE_POOL = 2000
 
 /** Keeps a member whose best scores are next to nothing from making others enormous. */
 const LARGEST_RELATIVE_SCORE = 20
+
+type BestScores = Omit<RankedLists, 'indexes'>
 
 /** What the members say of some subjects, whatever the filters of a request. */
 export interface Profiles {
@@ -70,8 +73,13 @@ export class Panel {
     const k = Math.min(PROPOSALS, this.#popularity.length)
     const filter = { k, excluded: this.usuallyExcluded(subjects), allowed: this.#allowed }
     const proposals = yield* this.#propose(subjects, filter)
-    const shortlists = yield* this.#fusion.fuse(proposals, SHORTLIST)
-    return { subjects, shortlists, scales: proposals.map(meanOfBest) }
+    const shortlists = yield* this.#fusion.fuse([...proposals.values()], SHORTLIST)
+    const scales: Float32Array[] = []
+    for (const member of this.members) {
+      const best = proposals.get(member) ?? (yield* bestAmong(shortlists, member, subjects))
+      scales.push(meanOfBest(best))
+    }
+    return { subjects, shortlists, scales }
   }
 
   /** For where a shortlist is not enough: all items if they are few, or else more proposals. */
@@ -82,7 +90,7 @@ export class Panel {
       return toShortlists(Array.from(subjects.users, () => pool))
     }
     const proposals = yield* this.#propose(subjects, { ...filter, allowed })
-    return yield* this.#fusion.fuse(proposals, this.mostCandidates(filter))
+    return yield* this.#fusion.fuse([...proposals.values()], this.mostCandidates(filter))
   }
 
   /** How many candidates a subject may have under a filter. */
@@ -96,10 +104,11 @@ export class Panel {
     return allowed?.length ?? this.#popularity.length
   }
 
-  *#propose(subjects: Subjects, filter: Filter): Stages<RankedLists[]> {
-    const proposals: RankedLists[] = []
-    for (const { signal } of this.members) {
-      proposals.push(yield* resultOf(rankingJob(signal.itemsFor(subjects), filter)))
+  *#propose(subjects: Subjects, filter: Filter): Stages<Map<OpenMember, RankedLists>> {
+    const proposals = new Map<OpenMember, RankedLists>()
+    for (const member of this.members) {
+      const ranking = member.signal.itemsFor?.(subjects)
+      if (ranking) proposals.set(member, yield* resultOf(rankingJob(ranking, filter)))
     }
     return proposals
   }
@@ -163,7 +172,25 @@ export function columnOf({ rows, values }: FeatureTable, feature: number): Float
   return values.subarray(feature * rows, (feature + 1) * rows)
 }
 
-function meanOfBest({ k, scores, lengths }: RankedLists): Float32Array {
+/** For a member that proposes nothing: its best scores on each shortlist. */
+function* bestAmong(
+  shortlists: Shortlists,
+  { signal }: OpenMember,
+  subjects: Subjects,
+): Stages<BestScores> {
+  const { offsets } = shortlists
+  const all = yield* resultOf(signal.scoresFor(subjects, shortlists))
+  const best = createLists(subjects.users.length, SCALE_PLACES)
+  for (const query of subjects.users.keys()) {
+    const rising = all.subarray(offsets[query], offsets[query + 1]).sort()
+    const own = rising.subarray(-SCALE_PLACES)
+    best.scores.set(own, query * SCALE_PLACES)
+    best.lengths[query] = own.length
+  }
+  return best
+}
+
+function meanOfBest({ k, scores, lengths }: BestScores): Float32Array {
   return Float32Array.from(lengths, (length, query) => {
     const count = Math.min(SCALE_PLACES, length)
     let sum = 0

@@ -11,6 +11,7 @@ import { repeat } from '../repeat.js'
 import { sequence } from '../sequence.js'
 import { trending } from '../trending.js'
 import { mappedContent, similarContent } from './content.js'
+import { byAngle, openReversed } from './judges.js'
 import type { Member, Method } from './member.js'
 
 type AnyAlgorithm = Algorithm<OptionSpecs, OptionValues>
@@ -66,6 +67,7 @@ const LAST_STEP_DECAY = 0.01
 /** The names are part of the model format. The members that matter most come first. */
 const RECIPES: Readonly<Record<string, Recipe>> = {
   [VECTOR_MEMBER]: { title: 'ALS', ...from('als', als) },
+  angle: { title: 'ALS, by angle', method: byAngle, trust: 0 },
   ease: { title: 'EASE', ...from('ease', ease), trust: TRUSTED, vary: () => ({ decay: 1 }) },
   'recent-ease': {
     title: 'EASE, latest items',
@@ -105,6 +107,12 @@ const RECIPES: Readonly<Record<string, Recipe>> = {
   content: { title: 'Similar features', method: similarContent, needs: 'hasItemFeatures' },
   mapped: { title: 'Vectors from features', method: mappedContent, needs: 'hasItemFeatures' },
   'item-knn': { title: 'Item-kNN', ...from('item-knn', itemKnn) },
+  'reverse-knn': {
+    title: 'Item-kNN, reversed',
+    ...from('item-knn', { ...itemKnn, open: openReversed }),
+    sharesWith: 'item-knn',
+    trust: 0,
+  },
 }
 
 /** The recipe of a member that a saved model names. */
