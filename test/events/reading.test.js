@@ -108,6 +108,13 @@ describe('beside files, a log', () => {
     expect(heard.text()).toContain('warning: --where applies to the files alone')
   })
 
+  test('gives a model of ratings only the events that have a value', async () => {
+    const sources = [fileOf('user,item,rating', 'ann,x,4'), await logOf(plain, full)]
+    const model = await train(await readInteractions(sources), { algorithm: 'bias' })
+    expect(model.history('ann')).toEqual([{ item: 'x', value: 4 }])
+    expect(model.history('bob')).toEqual([{ item: 'b', value: 3 }])
+  })
+
   test('counts towards the minimum counts', async () => {
     const sources = [fileOf('user,item', 'ann,x', 'cy,x'), await logOf(plain, full)]
     expect(await loggedItems(sources, { minPerUser: 2 })).toEqual(['x', 'a'])

@@ -41,7 +41,7 @@ export class LoggedRowsBuilder {
     this.#kinds.push(event)
   }
 
-  /** Without the columns that the settings decline. A missing value is 1. */
+  /** Without the columns that the settings decline. A missing value counts 1, but is no rating. */
   finish(log: string, { valueColumn, timeColumn, eventColumn }: ReadSettings): Interactions {
     const users = this.#users.finish()
     const items = this.#items.finish()
@@ -56,6 +56,7 @@ export class LoggedRowsBuilder {
       times: timeColumn === 'none' ? undefined : new Float64Array(this.#times),
       ...(eventColumn === 'none' ? {} : encodeEvents(this.#kinds)),
     })
-    return rows.fromLog(log, new Float64Array(this.#numbers))
+    const unvalued = new Uint8Array(given.length).map((_, row) => Number(Number.isNaN(given[row])))
+    return rows.fromLog(log, new Float64Array(this.#numbers), { unvalued })
   }
 }
