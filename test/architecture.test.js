@@ -14,7 +14,7 @@ const LAYERS = [
   ['compute', 'data', 'events'],
   ['io', 'algorithms'],
   ['model'],
-  ['evaluation'],
+  ['evaluation', 'erasure'],
   ['features'],
   ['tuning', 'embedding'],
   ['report'],

@@ -6,6 +6,7 @@ import { doctorCommand } from './commands/doctor.js'
 import { evaluateCommand } from './commands/evaluate.js'
 import { explainCommand } from './commands/explain.js'
 import { exportCommand } from './commands/export.js'
+import { forgetCommand } from './commands/forget.js'
 import { importCommand } from './commands/import.js'
 import { inspectCommand } from './commands/inspect.js'
 import { learningCurveCommand } from './commands/learning-curve.js'
@@ -31,6 +32,7 @@ export const COMMANDS: readonly Command[] = [
   trainCommand,
   tuneCommand,
   updateCommand,
+  forgetCommand,
   evaluateCommand,
   learningCurveCommand,
   coldStartCommand,
