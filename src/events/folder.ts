@@ -1,4 +1,4 @@
-// The layout of a log's folder. docs/serving.md describes it.
+// The layout of a log's folder. docs/events.md describes it.
 import { randomUUID } from 'node:crypto'
 import { mkdir, readdir, readFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'

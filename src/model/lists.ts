@@ -3,7 +3,7 @@ import { trustOf } from '../algorithms/evidence.js'
 import { subjectsAt } from '../algorithms/subjects.js'
 import { combinedRanking } from '../compute/combined-ranking.js'
 import type { Job } from '../compute/job.js'
-import type { Filter, RankedLists, Ranking } from '../compute/ranked.js'
+import type { RankedLists, Ranking } from '../compute/ranked.js'
 import { sparseRanking } from '../compute/top-k.js'
 import { indexesWhere } from '../matrix/indexes.js'
 import { takeRows } from '../matrix/reshape.js'
@@ -115,19 +115,4 @@ export function overlapRanking(model: OpenModel, side: Side, own: SparsePattern)
     return trustOf(size) / Math.sqrt(Math.max(1, size * own.indexes.length))
   })
   return sparseRanking(model.kernels, patternOf(own), patternOf(setsByMember), scales)
-}
-
-/** `itemLists` under a bare filter, with no rules. */
-export function itemRanking(model: OpenModel, subjects: Subjects, coldStart: ColdStart): Ranking {
-  const jobFor = ({ k, allowed, excluded }: Filter): Job<ItemLists> =>
-    itemLists(model, subjects, { k, allowed, includeSeen: true, coldStart, key: '' }, excluded)
-  return {
-    now: (filter) => jobFor(filter).now(),
-    inBackground: (filter, run) => jobFor(filter).inBackground(run),
-  }
-}
-
-/** `similarLists`, at once. */
-export function similarTo(...question: Parameters<typeof similarLists>): RankedLists {
-  return similarLists(...question).now()
 }

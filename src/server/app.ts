@@ -6,22 +6,28 @@ import { MS_PER_SECOND } from '../support/durations.js'
 import { version } from '../support/package.js'
 import { type TaskOptions, threadCount } from '../support/task.js'
 import { addExplorer } from './explorer.js'
-import type { ModelHolder } from './holder.js'
 import { refuseForeignSites } from './hosts.js'
+import { type Served, servedAsItIs } from './live/served.js'
 import { streamLongAnswers } from './long-answers.js'
 import { addMetrics } from './metrics.js'
 import type { ServeSettings } from './options.js'
 import { addRefusals, refuse, STATUS } from './refusals.js'
+import { rehearse } from './rehearsal.js'
 import { addCatalogueRoutes } from './routes/catalogue.js'
 import type { RouteContext } from './routes/context.js'
+import { addEventRoutes } from './routes/events.js'
+import { addItemRoutes } from './routes/items.js'
 import { addRecommendationRoutes } from './routes/recommendations.js'
-import { addExplanationRoutes, addPredictionRoute, addSimilarRoute } from './routes/scores.js'
+import { addExplanationRoutes, addPredictionRoute, addSimilarRoutes } from './routes/scores.js'
 import { addServiceRoutes } from './routes/service.js'
 import { requireToken } from './token.js'
 import { addValidation } from './validation.js'
 
 /** So a request that is late is cut off within a thirtieth of its limit. */
 const CHECKS_PER_TIMEOUT = 30
+
+/** Longer than any path that Node lets in, so that an id past its limit is refused in those words. */
+const LONGEST_PATH_PART = 2 ** 16
 
 const TOKEN_SECURITY = {
   components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } } as const,
@@ -38,10 +44,12 @@ async function addOpenApi(app: FastifyInstance, { token }: ServeSettings): Promi
 function addRoutes(app: FastifyInstance, context: RouteContext): void {
   const api = app.withTypeProvider<TypeBoxTypeProvider>()
   addRecommendationRoutes(api, context)
-  addSimilarRoute(api, context)
+  addSimilarRoutes(api, context)
   addExplanationRoutes(api, context)
   addPredictionRoute(api, context)
   addCatalogueRoutes(api, context)
+  addItemRoutes(api, context)
+  addEventRoutes(api, context)
   addServiceRoutes(api, context)
 }
 
@@ -52,9 +60,9 @@ function timeoutsOf(settings: ServeSettings): ServerOptions {
   return { requestTimeout, headersTimeout: requestTimeout, connectionsCheckingInterval }
 }
 
-/** The whole server, not yet listening. */
+/** The whole server, warmed up but not yet listening. */
 export async function createApp(
-  holder: ModelHolder,
+  { holder, live }: Pick<RouteContext, 'holder' | 'live'>,
   settings: ServeSettings,
   task: TaskOptions,
 ): Promise<FastifyInstance> {
@@ -63,6 +71,10 @@ export async function createApp(
     http,
     bodyLimit: settings.maxBodyBytes,
     requestTimeout: http.requestTimeout,
+    routerOptions: { maxParamLength: LONGEST_PATH_PART },
+    // Nothing here merges a body into another object, and these are fine names of attributes.
+    onProtoPoisoning: 'ignore',
+    onConstructorPoisoning: 'ignore',
     // While closing, a request that still arrives on an open connection is answered.
     return503OnClosing: false,
     frameworkErrors(error, _request, reply) {
@@ -75,9 +87,11 @@ export async function createApp(
   refuseForeignSites(app, settings)
   if (settings.token !== undefined) requireToken(app, settings.token)
   addRefusals(app, settings, task)
-  addMetrics(app, holder)
-  addRoutes(app, { holder, settings, threads: threadCount(task) })
+  addMetrics(app, holder, live)
+  const served = (): Served => live?.served ?? servedAsItIs(holder.current)
+  addRoutes(app, { holder, live, served, settings, threads: threadCount(task) })
   addExplorer(app)
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger())
+  await rehearse(app, served().model, settings, task)
   return app
 }

@@ -1,31 +1,38 @@
 import { setImmediate } from 'node:timers/promises'
-import { listOptions, type RecommendOptions } from '../model/list-request.js'
-import type { Recommender } from '../model/recommender.js'
+import type { ListRequest } from '../model/list-request.js'
 import type { Recommendation } from '../model/results.js'
+import type { Served } from './live/served.js'
 import { LARGEST_GROUP, listsFor } from './work/lists.js'
 
 interface Waiting {
-  readonly model: Recommender
+  readonly served: Served
   readonly user: string
-  readonly k: number
-  readonly includeSeen: boolean
+  readonly request: ListRequest
+  /** Equal for requests that differ only in their user. */
+  readonly key: string
   resolve(items: Recommendation[]): void
   reject(error: unknown): void
 }
 
+function keyOf({ k, includeSeen, attributes, key }: ListRequest): string {
+  return JSON.stringify([k, includeSeen, attributes?.map(({ name }) => name), key])
+}
+
 function canShareBatch(a: Waiting, b: Waiting): boolean {
-  return a.model === b.model && a.k === b.k && a.includeSeen === b.includeSeen
+  return a.served.model === b.served.model && a.key === b.key
 }
 
 /** Settles every request of the batch, and never rejects itself. */
 async function answer(batch: readonly Waiting[]): Promise<void> {
-  const [{ model, k, includeSeen }] = batch
+  const [{ served, request, reject }] = batch
   const users = batch.map(({ user }) => user)
   try {
-    const lists = await listsFor(model.model, users, { k, includeSeen }, { threads: 1 })
-    for (const [at, request] of batch.entries()) request.resolve(lists[at])
+    const lists = await listsFor(served, users, request, { threads: 1 })
+    for (const [at, { resolve }] of batch.entries()) resolve(lists[at])
   } catch (error) {
-    for (const request of batch) request.reject(error)
+    if (batch.length === 1) return reject(error)
+    // What is wrong with one user's history must not cost the others their lists.
+    for (const waiting of batch) await answer([waiting])
   }
 }
 
@@ -42,13 +49,10 @@ export class Batcher {
     this.#idleCores = cores
   }
 
-  recommend(
-    model: Recommender,
-    user: string,
-    { k = listOptions.k.default, includeSeen = model.model.includeSeen }: RecommendOptions,
-  ): Promise<Recommendation[]> {
+  /** The request must have no ids to allow or deny. */
+  recommend(served: Served, user: string, request: ListRequest): Promise<Recommendation[]> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ model, user, k, includeSeen, resolve, reject })
+      this.#waiting.push({ served, user, request, key: keyOf(request), resolve, reject })
       if (this.#idleCores > 0) void this.#workUntilNoneWait()
     })
   }

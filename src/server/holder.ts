@@ -1,10 +1,10 @@
-import { readFile } from 'node:fs/promises'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { eraseFromModel } from '../erasure/from-model.js'
 import { loadModel, type Recommender } from '../model/recommender.js'
 import { MODEL_FOLDER } from '../model/store/model.js'
 import { messageOf, UndertoneError } from '../support/errors.js'
 import { inform, type TaskOptions, warn } from '../support/task.js'
-import { warmUp } from './work/warm-up.js'
 
 const WATCH_EVERY_MS = 1000
 /** A folder being copied in is not whole at once, so a load is tried again, ever more rarely. */
@@ -19,14 +19,19 @@ interface Failure {
   readonly retryAt: number
 }
 
-/** The text of a manifest tells models apart, as it holds the checksums of their arrays. */
-function readManifest(folder: string): Promise<string> {
-  return readFile(join(folder, MODEL_FOLDER.manifest), 'utf8').catch(() => NO_MANIFEST)
-}
+/** Makes a model ready for service, or throws if it is unfit. */
+type Prepare = (model: Recommender) => Promise<void>
 
-async function warmedUp(model: Recommender): Promise<Recommender> {
-  await warmUp(model.model)
-  return model
+/**
+ * The text of a manifest tells models apart, as it holds the checksums of their arrays. It is read
+ * at one go, because Windows lets nobody replace a file that is open.
+ */
+function readManifest(folder: string): string {
+  try {
+    return readFileSync(join(folder, MODEL_FOLDER.manifest), 'utf8')
+  } catch {
+    return NO_MANIFEST
+  }
 }
 
 /** The model in service. A request keeps the one that it began with, so a swap disturbs none. */
@@ -35,6 +40,7 @@ export class ModelHolder {
   loadedAt = new Date()
   readonly reloads = { succeeded: 0, failed: 0 }
   readonly #task: TaskOptions
+  readonly #prepare: Prepare
   readonly #folder: string | undefined
   #manifest: string
   #failure: Failure | undefined
@@ -46,21 +52,38 @@ export class ModelHolder {
 
   private constructor(
     model: Recommender,
+    prepare: Prepare,
     task: TaskOptions,
     origin?: { folder: string; manifest: string },
   ) {
     this.current = model
+    this.#prepare = prepare
     this.#task = task
     this.#folder = origin?.folder
     this.#manifest = origin?.manifest ?? NO_MANIFEST
   }
 
   /** Holds a model, or loads one from a folder. */
-  static async open(source: string | Recommender, task: TaskOptions): Promise<ModelHolder> {
-    if (typeof source !== 'string') return new ModelHolder(await warmedUp(source), task)
-    const manifest = await readManifest(source)
-    const model = await loadModel(source, task)
-    return new ModelHolder(await warmedUp(model), task, { folder: source, manifest })
+  static async open(
+    source: string | Recommender,
+    prepare: Prepare,
+    task: TaskOptions,
+  ): Promise<ModelHolder> {
+    const isFolder = typeof source === 'string'
+    const origin = isFolder ? { folder: source, manifest: readManifest(source) } : undefined
+    const model = isFolder ? await loadModel(source, task) : source
+    await prepare(model)
+    return new ModelHolder(model, prepare, task, origin)
+  }
+
+  /** Resolves once these users, whose events have left the log, have left the model and its folder. */
+  async forget(users: ReadonlySet<string>, log: string): Promise<void> {
+    const folder = this.#folder
+    if (folder === undefined) return this.#takeUp(await this.current.forget(users, this.#task))
+    // On one thread, and to its end even if the server is closing.
+    await eraseFromModel(folder, users, [log], { threads: 1 })
+    await this.#loadsEnded
+    if (readManifest(folder) !== this.#manifest) await this.reload()
   }
 
   /** Rejects, and keeps the current model, if the folder has no sound one. Loads take turns. */
@@ -92,7 +115,7 @@ export class ModelHolder {
 
   async #reloadIfChanged(folder: string): Promise<void> {
     await this.#loadsEnded
-    const manifest = await readManifest(folder)
+    const manifest = readManifest(folder)
     if (manifest === NO_MANIFEST || manifest === this.#manifest) return
     const failure = this.#failureOf(manifest)
     if (failure && Date.now() < failure.retryAt) return
@@ -107,9 +130,9 @@ export class ModelHolder {
         'This server was given a model, not a folder, so there is nothing to load again.',
       )
     }
-    const manifest = await readManifest(folder)
+    const manifest = readManifest(folder)
     try {
-      this.current = await warmedUp(await loadModel(folder, this.#task))
+      await this.#takeUp(await loadModel(folder, this.#task))
     } catch (error) {
       throw this.#noteFailure(manifest, error)
     }
@@ -118,6 +141,11 @@ export class ModelHolder {
     this.loadedAt = new Date()
     this.reloads.succeeded++
     inform(this.#task, `Loaded the new model from ${folder}.`)
+  }
+
+  async #takeUp(model: Recommender): Promise<void> {
+    await this.#prepare(model)
+    this.current = model
   }
 
   #failureOf(manifest: string): Failure | undefined {

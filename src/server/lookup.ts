@@ -1,8 +1,12 @@
 // Finding items and users by what someone types.
 import { orderByScore } from '../compute/ranked.js'
+import { IdIndex } from '../data/id-index.js'
+import { titleAttribute } from '../model/attributes/table.js'
 import { type NamedItem, namedItem } from '../model/results.js'
 import type { OpenModel } from '../model/state.js'
 import { inSlices } from '../support/task.js'
+import type { Served } from './live/served.js'
+import { ENTRIES_PER_STEP } from './work/pace.js'
 
 /** How much is done between chances for other requests to be answered. */
 const NAMES_FOLDED_PER_SLICE = 2048
@@ -17,7 +21,7 @@ interface Catalogue {
   readonly names: readonly string[]
 }
 
-const catalogues = new WeakMap<OpenModel, Promise<Catalogue>>()
+const catalogues = new WeakMap<OpenModel['scorer'], Promise<Catalogue>>()
 
 /** "Björk" is found by "bjork". */
 function folded(text: string): string {
@@ -36,10 +40,10 @@ async function buildCatalogue({ audience, titles, itemIds }: OpenModel): Promise
   return { order, names }
 }
 
-/** Built at the first search, and kept as long as the model is. */
+/** Built at the first search, and shared by models that differ only in their attributes. */
 function catalogueOf(model: OpenModel): Promise<Catalogue> {
-  const catalogue = catalogues.get(model) ?? buildCatalogue(model)
-  catalogues.set(model, catalogue)
+  const catalogue = catalogues.get(model.scorer) ?? buildCatalogue(model)
+  catalogues.set(model.scorer, catalogue)
   return catalogue
 }
 
@@ -50,27 +54,57 @@ export async function findItems(
   limit: number,
 ): Promise<(NamedItem & { users: number })[]> {
   const { order, names } = await catalogueOf(model)
+  const { itemIds, attributes } = model
+  const changedTitles = attributes && titleAttribute(attributes)?.changes
   const found = new Set<number>()
-  const withThisId = model.itemIds.indexOf(query)
+  const withThisId = itemIds.indexOf(query)
   if (withThisId >= 0) found.add(withThisId)
 
   const words = folded(query).split(/\s+/)
   const search = (start: number, end: number): void => {
     for (let at = start; at < end && found.size < limit; at++) {
-      if (words.every((word) => names[at].includes(word))) found.add(order[at])
+      const item = order[at]
+      const changed = changedTitles?.get(item)
+      const name = changed === undefined ? names[at] : folded(String(changed ?? itemIds.at(item)))
+      if (words.every((word) => name.includes(word))) found.add(item)
     }
   }
   await inSlices(order.length, {}, search, NAMES_SEARCHED_PER_SLICE)
   return Array.from(found, (item) => ({ ...namedItem(model, item), users: model.audience[item] }))
 }
 
+/** The first `most` users with this prefix whom only their live events tell of. */
+async function newUsers(served: Served, prefix: string, most: number): Promise<IdIndex> {
+  const recent = [...served.recentUsers()]
+  const isWanted = (id: string): boolean =>
+    id.startsWith(prefix) && served.model.userIds.indexOf(id) < 0 && served.eventsOf(id).length > 0
+  let found = IdIndex.from([])
+  const search = (start: number, end: number): void => {
+    const all = found.union(IdIndex.from(recent.slice(start, end).filter(isWanted)))
+    found = all.select(new Uint8Array(all.size).fill(1, 0, most))
+  }
+  await inSlices(recent.length, {}, search, ENTRIES_PER_STEP)
+  return found
+}
+
 /** One page of the ids that start with `prefix`, in byte order. */
-export function findUsers(
-  { userIds }: OpenModel,
+export async function findUsers(
+  served: Served,
   { prefix, offset, limit }: { prefix: string; offset: number; limit: number },
-): string[] {
+): Promise<string[]> {
+  const { userIds } = served.model
+  const added = await newUsers(served, prefix, offset + limit)
+  // The page is found without merging the two: each new id has a known place among all.
   const first = userIds.firstFrom(prefix) + offset
-  const count = Math.max(0, Math.min(limit, userIds.size - first))
-  const page = Array.from({ length: count }, (_, at) => userIds.at(first + at))
+  const placeOf = (at: number): number => at + userIds.firstFrom(added.at(at))
+  let nextAdded = 0
+  while (nextAdded < added.size && placeOf(nextAdded) < first) nextAdded++
+
+  const page: string[] = []
+  const end = Math.min(first + limit, userIds.size + added.size)
+  for (let place = first; place < end; place++) {
+    const isAdded = nextAdded < added.size && placeOf(nextAdded) === place
+    page.push(isAdded ? added.at(nextAdded++) : userIds.at(place - nextAdded))
+  }
   return page.filter((id) => id.startsWith(prefix))
 }

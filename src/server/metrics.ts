@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import type { ModelHolder } from './holder.js'
+import type { Live } from './live/live.js'
 
 const DURATION_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5]
 
@@ -42,6 +43,24 @@ function addGauge(
   })
 }
 
+/** Counts that are kept elsewhere, each under its own `result`. */
+function addCounts(
+  registry: Registry,
+  { name, help, counts }: { name: string; help: string; counts: Record<string, number> },
+): void {
+  new Counter({
+    name,
+    help,
+    labelNames: ['result'],
+    registers: [registry],
+    // A counter can only be added to.
+    collect() {
+      this.reset()
+      for (const [result, count] of Object.entries(counts)) this.inc({ result }, count)
+    },
+  })
+}
+
 function measureModel(registry: Registry, holder: ModelHolder): void {
   addGauge(registry, {
     name: 'undertone_model_users',
@@ -63,28 +82,49 @@ function measureModel(registry: Registry, holder: ModelHolder): void {
     help: 'Memory in use',
     read: () => process.memoryUsage.rss(),
   })
-}
-
-function measureReloads(registry: Registry, holder: ModelHolder): void {
-  new Counter({
+  addCounts(registry, {
     name: 'undertone_model_reloads_total',
     help: 'Attempts to load the model again',
-    labelNames: ['result'],
-    registers: [registry],
-    // The holder keeps the count, and a counter can only be added to.
-    collect() {
-      this.reset()
-      for (const [result, count] of Object.entries(holder.reloads)) this.inc({ result }, count)
-    },
+    counts: holder.reloads,
+  })
+}
+
+function measureLog(registry: Registry, holder: ModelHolder, { store, received }: Live): void {
+  addCounts(registry, {
+    name: 'undertone_events_total',
+    help: 'Events that were sent, without those of refused requests',
+    counts: received,
+  })
+  addGauge(registry, {
+    name: 'undertone_log_last_event',
+    help: 'The number of the latest event in the log',
+    read: () => store.contents.recent.last,
+  })
+  addGauge(registry, {
+    name: 'undertone_model_last_event',
+    help: 'The number of the latest event that the model in service holds',
+    read: () => holder.current.model.held.last(store.contents.id),
+  })
+  addGauge(registry, {
+    name: 'undertone_log_writable',
+    help: '0 from a failed write to the log until the next that succeeds, and otherwise 1',
+    read: () => Number(store.isWritable),
+  })
+  addGauge(registry, {
+    name: 'undertone_item_changes',
+    help: 'Attributes of items that are laid over the model',
+    read: () => store.contents.itemChanges.size,
   })
 }
 
 /** Prometheus metrics at /metrics. */
-export function addMetrics(app: FastifyInstance, holder: ModelHolder): void {
+export function addMetrics(app: FastifyInstance, holder: ModelHolder, live?: Live): void {
   const registry = new Registry()
   measureRequests(registry, app)
   measureModel(registry, holder)
-  measureReloads(registry, holder)
+  if (live) measureLog(registry, holder, live)
+  // What the server asked itself while it warmed up does not count.
+  app.addHook('onListen', async () => registry.resetMetrics())
   app.get('/metrics', { schema: { summary: 'Prometheus metrics' } }, async (_request, reply) => {
     const text = await registry.metrics()
     return reply.type(registry.contentType).send(text)

@@ -26,7 +26,27 @@ export const serveOptions = {
     placeholder: 'NAME,…',
     help: 'further names that the server is reached by, as behind a proxy',
   },
+  events: {
+    type: 'text',
+    placeholder: 'DIR',
+    help: 'accept events, changes of items and forgetting, and keep the log in this folder',
+  },
+  recentEvents: {
+    type: 'integer',
+    min: 1,
+    max: 10_000_000,
+    default: 1_000_000,
+    help: 'how many of the latest events stay in memory, for lists to follow and to recognise retries',
+  },
   watch: { type: 'boolean', default: true, help: 'load the model again when its folder changes' },
+  warmUp: {
+    type: 'number',
+    min: 0,
+    max: 60,
+    default: 3,
+    unit: 'seconds',
+    help: 'the longest that the server may ask itself for lists before it listens; 0 not at all',
+  },
   maxK: {
     type: 'integer',
     min: 1,
@@ -39,7 +59,7 @@ export const serveOptions = {
     min: 1,
     max: 100_000,
     default: 1000,
-    help: 'the most users or pairs in one request, and the longest history',
+    help: 'the most users, pairs, events or items in one request, and the longest history',
   },
   maxBodyBytes: {
     type: 'integer',

@@ -1,4 +1,5 @@
 import type { FastifyError, FastifyInstance, FastifyReply } from 'fastify'
+import { isLackOfRoom, LogWriteError } from '../events/failures.js'
 import { UnknownIdError } from '../model/ids.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { type TaskOptions, warn } from '../support/task.js'
@@ -11,10 +12,13 @@ export const STATUS = {
   unauthorized: 401,
   forbidden: 403,
   notFound: 404,
+  notAllowed: 405,
   tooLarge: 413,
   unsupportedType: 415,
   unprocessable: 422,
   serverError: 500,
+  unavailable: 503,
+  noRoom: 507,
 }
 
 interface Refusal {
@@ -35,6 +39,8 @@ export function refuse(reply: FastifyReply, { status, message }: Refusal): Fasti
 function statusOf(error: FastifyError): number {
   if (error instanceof UsageError) return STATUS.badRequest
   if (error instanceof UnknownIdError) return STATUS.notFound
+  if (error instanceof UndertoneError && isLackOfRoom(error)) return STATUS.noRoom
+  if (error instanceof LogWriteError) return STATUS.unavailable
   if (error instanceof UndertoneError) return STATUS.unprocessable
   return error.statusCode ?? STATUS.serverError
 }
@@ -49,7 +55,8 @@ function refusalOf(error: FastifyError, { maxBodyBytes }: ServeSettings): Refusa
   if (status === STATUS.unsupportedType) {
     return { status, message: 'Send the body as application/json.' }
   }
-  return status < STATUS.serverError ? { status, message: error.message } : undefined
+  const isInWords = status < STATUS.serverError || error instanceof UndertoneError
+  return isInWords ? { status, message: error.message } : undefined
 }
 
 /** Turns every error into a status and one sentence. A stack goes only to the log. */

@@ -2,8 +2,9 @@
 // OpenAPI document, and gives the route's handler its types.
 import { type Static, type TObject, type TPartial, type TProperties, Type } from 'typebox'
 import { LIMITS } from '../data/limits.js'
-import { listOptions } from '../model/list-request.js'
+import type { Attributes } from '../model/attributes/table.js'
 import type { ServeSettings } from './options.js'
+import { MOST_LOOKED_UP } from './work/attributes.js'
 
 const LARGEST_HISTORY_VALUE = 1e12
 
@@ -37,7 +38,8 @@ export function orNull<Schema extends Type.TString | Type.TNumber>({
 /** The id of a user or an item in a request. */
 export const id = Type.String({ minLength: 1, maxLength: LIMITS.idBytes })
 
-const historyValue = Type.Number({
+/** The count or the rating of a row. */
+export const historyValue = Type.Number({
   minimum: -LARGEST_HISTORY_VALUE,
   maximum: LARGEST_HISTORY_VALUE,
 })
@@ -46,6 +48,27 @@ const historyTime = Type.Unsafe<number | string>({
   type: ['number', 'string'],
   description: 'A date such as 2024-01-15T09:30:00Z, seconds or milliseconds since 1970, or a step',
 })
+/** A time that is always a date. */
+export const moment = {
+  ...historyTime,
+  description: 'A date such as 2024-01-15T09:30:00Z, or seconds or milliseconds since 1970',
+}
+
+/** How many entries a look-up may return. */
+export const limit = Type.Integer({
+  minimum: 1,
+  maximum: MOST_LOOKED_UP,
+  default: 20,
+  description: 'The most to return',
+})
+
+/** An item's attributes in an answer. */
+export const attributeValues = Type.Unsafe<Attributes>({
+  type: 'object',
+  additionalProperties: true,
+  description: 'By name: text, a number, true or false, or a list of texts',
+})
+
 const historyRow = object({
   item: id,
   value: Type.Optional(historyValue),
@@ -54,6 +77,7 @@ const historyRow = object({
   title: Type.Optional(
     Type.String({ description: 'Ignored, so that a timeline can be sent back' }),
   ),
+  attributes: Type.Optional({ ...attributeValues, description: 'Ignored too' }),
 })
 /** An id or a row. Each keyword binds only its own type, and unlike a union's, names its misfit. */
 const historyEntry = Type.Unsafe<string | Static<typeof historyRow>>({
@@ -71,20 +95,6 @@ export function subjectProperties({ maxBatch }: ServeSettings) {
   return { user: Type.Optional(id), history: Type.Optional(history) }
 }
 
-/** The properties that say how long a list is, and what it may hold. */
-export function filterProperties({ maxK }: ServeSettings) {
-  return {
-    k: Type.Integer({
-      minimum: 1,
-      maximum: maxK,
-      default: Math.min(listOptions.k.default, maxK),
-      description: 'Length of the list',
-    }),
-    allow: Type.Optional(Type.Array(id, { description: 'List only these' })),
-    deny: Type.Optional(Type.Array(id, { description: 'Never list these' })),
-  }
-}
-
 /** The properties that name an item in an answer. */
 export const namedItem = { item: Type.String(), title: Type.Optional(Type.String()) }
 
@@ -97,6 +107,7 @@ export const recommendation = object({
   score: Type.Number(),
   isNew: Type.Optional(Type.Boolean()),
   fallback: Type.Optional(Type.Boolean()),
+  attributes: Type.Optional(attributeValues),
   reasons: Type.Optional(Type.Array(contribution)),
 })
 
@@ -111,4 +122,18 @@ export function answering<Answer extends Type.TSchema>(
   answer: Answer,
 ): { summary: string; response: { 200: Answer; '4xx': typeof problem } } {
   return { summary, response: { 200: { description: summary, ...answer }, '4xx': problem } }
+}
+
+/** The same for a route that writes to the log. */
+export function answeringWrite<Answer extends Type.TSchema>(
+  summary: string,
+  answer: Answer,
+): ReturnType<typeof answering<Answer>> {
+  const schema = answering(summary, answer)
+  const failures = {
+    405: { ...problem, description: 'The server was started without --events' },
+    503: { ...problem, description: 'The log cannot be written. Send it again later' },
+    507: { ...problem, description: 'The disk is full. Send it again once there is room' },
+  }
+  return { ...schema, response: { ...schema.response, ...failures } }
 }

@@ -6,7 +6,10 @@ import { refuseUnknownOptions, resolveOptions } from '../support/options.js'
 import { type TaskOptions, taskOptionNames, warn } from '../support/task.js'
 import { allowedHostsOf, isLoopback } from './addresses.js'
 import { ModelHolder } from './holder.js'
+import { checkTakesEvents } from './live/intake.js'
+import { Live } from './live/live.js'
 import { type ServeOptions, type ServeSettings, serveOptions } from './options.js'
+import { warmUp } from './work/warm-up.js'
 
 /** A server that is listening. */
 export interface Server {
@@ -33,6 +36,7 @@ function settingsOf(options: ServeOptions): ServeSettings {
   if (settings.host === '') {
     throw new UsageError('--host must not be empty. Use 0.0.0.0 to listen on every address.')
   }
+  if (settings.events === '') throw new UsageError('--events must name a folder.')
   // Throws for a name that is none, before the model is loaded.
   allowedHostsOf(settings)
   return settings
@@ -55,12 +59,13 @@ async function listen(app: FastifyInstance, { host, port }: ServeSettings): Prom
   return app.server.address() as AddressInfo
 }
 
-function warnIfExposed(task: TaskOptions, { address }: AddressInfo, token?: string): void {
-  if (token !== undefined || isLoopback(address)) return
+function warnIfExposed(task: TaskOptions, { address }: AddressInfo, settings: ServeSettings): void {
+  if (settings.token !== undefined || isLoopback(address)) return
+  const writes = settings.events === undefined ? '' : ', send events, change items and erase users'
   warn(
     task,
     `Listening on ${address} with no token: ` +
-      "anyone who can reach it can read every user's history. Set UNDERTONE_TOKEN.",
+      `anyone who can reach it can read every user's history${writes}. Set UNDERTONE_TOKEN.`,
   )
 }
 
@@ -69,12 +74,34 @@ function urlOf({ address, family, port }: AddressInfo): string {
   return `http://${host}:${port}`
 }
 
-async function shutDown(app: FastifyInstance, holder: ModelHolder): Promise<void> {
+async function shutDown(app: FastifyInstance, holder: ModelHolder, live?: Live): Promise<void> {
   const sweep = setInterval(() => app.server.closeIdleConnections(), SWEEP_EVERY_MS)
   const deadline = setTimeout(() => app.server.closeAllConnections(), GRACE_MS)
   await Promise.all([app.close(), holder.stop()])
   clearInterval(sweep)
   clearTimeout(deadline)
+  await live?.close()
+}
+
+function openHolder(
+  model: string | Recommender,
+  { events }: ServeSettings,
+  task: TaskOptions,
+): Promise<ModelHolder> {
+  async function prepare(recommender: Recommender): Promise<void> {
+    if (events !== undefined) checkTakesEvents(recommender.model)
+    await warmUp(recommender)
+  }
+  return ModelHolder.open(model, prepare, task)
+}
+
+async function openLive(
+  holder: ModelHolder,
+  { events, recentEvents }: ServeSettings,
+  task: TaskOptions,
+): Promise<Live | undefined> {
+  if (events === undefined) return undefined
+  return Live.open(holder, { folder: events, capacity: recentEvents }, task)
 }
 
 /** Serves a model, or a model folder, over HTTP until `close` is called or the signal fires. */
@@ -91,18 +118,26 @@ export async function serve(
   const task = taskUntil(closing.signal, options)
   // The HTTP libraries are loaded here, so that a program that only recommends never pays for them.
   const [holder, { createApp }] = await Promise.all([
-    ModelHolder.open(model, task),
+    openHolder(model, settings, task),
     import('./app.js'),
   ])
-  const app = await createApp(holder, settings, task)
-  const address = await listen(app, settings)
-  warnIfExposed(task, address, settings.token)
+  const live = await openLive(holder, settings, task)
+  let app: FastifyInstance
+  let address: AddressInfo
+  try {
+    app = await createApp({ holder, live }, settings, task)
+    address = await listen(app, settings)
+  } catch (error) {
+    await live?.close()
+    throw error
+  }
+  warnIfExposed(task, address, settings)
   if (settings.watch) holder.watch()
 
   let closed: Promise<void> | undefined
   const close = (): Promise<void> => {
     closing.abort()
-    closed ??= shutDown(app, holder)
+    closed ??= shutDown(app, holder, live)
     return closed
   }
   if (options.signal?.aborted) await close()

@@ -28,7 +28,14 @@ describe('GET answers as the library does, and is documented', () => {
     ],
     [
       '/v1/model',
-      { ...model.info, hasDates: false, fallback: 'popular', loadedAt: expect.any(String) },
+      {
+        ...model.info,
+        hasDates: false,
+        fallback: 'popular',
+        predictsRatings: false,
+        acceptsEvents: false,
+        loadedAt: expect.any(String),
+      },
     ],
     ['/health', { status: 'ok' }],
   ])('at %s', async (url, answer) => {

@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { type ServeOptions, serveOptions } from '../../server/options.js'
 import { type Server, serve } from '../../server/serve.js'
 import { inform, type TaskOptions } from '../../support/task.js'
+import { IS_WINDOWS } from '../../support/windows.js'
 import type { Command } from '../command.js'
 
 function reloadOnHangUp(server: Server): void {
@@ -27,7 +28,8 @@ export const serveCommand: Command = {
       ...given.options<ServeOptions>(serveOptions),
       ...given.task,
     })
-    reloadOnHangUp(server)
+    // On Windows that signal means that the console is closing.
+    if (!IS_WINDOWS) reloadOnHangUp(server)
 
     // One line in either form, because a script must read it while the server goes on.
     const { url } = server

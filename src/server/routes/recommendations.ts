@@ -1,14 +1,14 @@
 import { type Static, Type } from 'typebox'
-import type { Recommender } from '../../model/recommender.js'
 import type { Recommendation } from '../../model/results.js'
 import type { Subject } from '../../model/subjects.js'
 import { UsageError } from '../../support/errors.js'
+import type { Steps } from '../../support/task.js'
 import { formatCount } from '../../support/text.js'
 import { Batcher } from '../batcher.js'
+import type { Served } from '../live/served.js'
 import type { ServeSettings } from '../options.js'
 import {
   answering,
-  filterProperties,
   id,
   object,
   orNull,
@@ -16,9 +16,11 @@ import {
   someOf,
   subjectProperties,
 } from '../schemas.js'
-import { type Listing, listsFor } from '../work/lists.js'
+import { type Listing, listsFor, requestOf } from '../work/lists.js'
 import { inOwnTurns, mapSteps } from '../work/pace.js'
+import { explainerFor } from '../work/scores.js'
 import type { Api, RouteContext } from './context.js'
+import { fromQuery, listingInBody, listingInQuery } from './listing.js'
 import { subjectOf } from './subject.js'
 
 /** The reasons for each item may take a solve. */
@@ -43,12 +45,12 @@ const reasons = Type.Integer({
 const list = object({ user: orNull(Type.String()), items: Type.Array(recommendation) })
 
 function requestSchemas(settings: ServeSettings) {
-  const listing = { ...filterProperties(settings), includeSeen }
+  const inBody = { ...listingInBody(settings), includeSeen }
   const users = Type.Array(id, { maxItems: settings.maxBatch })
   return {
-    forUser: object({ user: id, ...listing, reasons }),
-    forSubject: object({ ...subjectProperties(settings), ...listing, reasons }),
-    forUsers: object({ users, ...listing }),
+    forUser: object({ user: id, ...listingInQuery(settings), includeSeen, reasons }),
+    forSubject: object({ ...subjectProperties(settings), ...inBody, reasons }),
+    forUsers: object({ users, ...inBody }),
   }
 }
 
@@ -56,32 +58,37 @@ type Requests = ReturnType<typeof requestSchemas>
 type List = Static<typeof list>
 
 async function itemsFor(
-  model: Recommender,
+  served: Served,
   subject: Subject,
   options: Listing,
   batcher: Batcher,
 ): Promise<Recommendation[]> {
+  const request = await requestOf(served.model, served.model.itemIds, options)
   const canShareBatch = typeof subject === 'string' && !options.allow && !options.deny
-  if (canShareBatch) return batcher.recommend(model, subject, options)
-  const [items] = await listsFor(model.model, [subject], options, { threads: 1 })
+  if (canShareBatch) return batcher.recommend(served, subject, request)
+  const [items] = await listsFor(served, [subject], request, { threads: 1 })
   return items
 }
 
-function withReasons(
-  model: Recommender,
+function* withReasons(
+  served: Served,
   subject: Subject,
-  found: Recommendation,
+  items: readonly Recommendation[],
   count: number,
-): Static<typeof recommendation> {
-  // A popular item for a stranger owes nothing to a history.
-  if (found.fallback) return { ...found, reasons: [] }
-  const { contributions } = model.explain(subject, found.item)
-  const inFavour = contributions.filter(({ contribution }) => contribution > 0)
-  return { ...found, reasons: inFavour.slice(0, count) }
+): Steps<List['items']> {
+  const explain = yield* explainerFor(served, subject)
+  return yield* mapSteps(items, (found) => {
+    // A popular item for a stranger owes nothing to a history.
+    if (found.fallback) return { ...found, reasons: [] }
+    const inFavour = explain(found.item).contributions.filter(
+      ({ contribution }) => contribution > 0,
+    )
+    return { ...found, reasons: inFavour.slice(0, count) }
+  })
 }
 
 async function recommendForOne(
-  model: Recommender,
+  served: Served,
   request: Static<Requests['forSubject']>,
   batcher: Batcher,
 ): Promise<List> {
@@ -90,27 +97,28 @@ async function recommendForOne(
   if (reasonCount > 0 && options.k > MOST_EXPLAINED) {
     throw new UsageError(`With reasons, k may be at most ${MOST_EXPLAINED}.`)
   }
-  const items = await itemsFor(model, subject, options, batcher)
+  const items = await itemsFor(served, subject, options, batcher)
   if (reasonCount === 0) return { user: user ?? null, items }
-  const explaining = mapSteps(items, (found) => withReasons(model, subject, found, reasonCount))
-  return { user: user ?? null, items: await inOwnTurns(explaining) }
+  const explained = await inOwnTurns(withReasons(served, subject, items, reasonCount))
+  return { user: user ?? null, items: explained }
 }
 
 async function recommendForMany(
-  model: Recommender,
+  served: Served,
   { users, ...options }: Static<Requests['forUsers']>,
   threads: number,
 ): Promise<{ results: List[] }> {
   if (users.length * options.k > MOST_PLACES) {
     throw new UsageError(`The number of users times k may be at most ${formatCount(MOST_PLACES)}.`)
   }
-  const lists = await listsFor(model.model, users, options, { threads })
+  const request = await requestOf(served.model, served.model.itemIds, options)
+  const lists = await listsFor(served, users, request, { threads })
   return { results: users.map((user, at) => ({ user, items: lists[at] })) }
 }
 
 /** Lists of items: for a user, for a history, and for many users at once. */
 export function addRecommendationRoutes(api: Api, context: RouteContext): void {
-  const { holder, settings, threads } = context
+  const { served, settings, threads } = context
   const { forUser, forSubject, forUsers } = requestSchemas(settings)
   const batcher = new Batcher(Math.min(MOST_BATCHES_AT_ONCE, threads))
   const lists = someOf({ results: Type.Array(list) })
@@ -119,18 +127,18 @@ export function addRecommendationRoutes(api: Api, context: RouteContext): void {
     method: 'GET',
     url: '/v1/recommendations',
     schema: { ...answering('Items for a user', list), querystring: forUser },
-    handler: ({ query }) => recommendForOne(holder.current, query, batcher),
+    handler: ({ query }) => recommendForOne(served(), fromQuery(query), batcher),
   })
   api.route({
     method: 'POST',
     url: '/v1/recommendations',
     schema: { ...answering('Items for a user or a history', list), body: forSubject },
-    handler: ({ body }) => recommendForOne(holder.current, body, batcher),
+    handler: ({ body }) => recommendForOne(served(), body, batcher),
   })
   api.route({
     method: 'POST',
     url: '/v1/recommendations/batch',
     schema: { ...answering('Items for each of several users', lists), body: forUsers },
-    handler: ({ body }) => recommendForMany(holder.current, body, threads),
+    handler: ({ body }) => recommendForMany(served(), body, threads),
   })
 }

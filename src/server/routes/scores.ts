@@ -1,9 +1,12 @@
-import { Type } from 'typebox'
+import { type Static, Type } from 'typebox'
+import type { Explanation } from '../../model/results.js'
+import type { Subject } from '../../model/subjects.js'
 import { UsageError } from '../../support/errors.js'
+import { runWithPauses } from '../../support/task.js'
+import type { Served } from '../live/served.js'
 import {
   answering,
   contribution,
-  filterProperties,
   id,
   namedItem,
   object,
@@ -12,9 +15,12 @@ import {
   someOf,
   subjectProperties,
 } from '../schemas.js'
-import { inOwnTurns, mapSteps } from '../work/pace.js'
+import type { Listing } from '../work/lists.js'
+import { inOwnTurns } from '../work/pace.js'
+import { explainerFor, predictionSteps } from '../work/scores.js'
 import { similarItems, similarUsers } from '../work/similar.js'
 import type { Api, RouteContext } from './context.js'
+import { fromQuery, listingInBody, listingInQuery } from './listing.js'
 import { subjectOf } from './subject.js'
 
 const pair = object({ user: id, item: id })
@@ -40,34 +46,44 @@ const prediction = someOf({
 })
 const predictions = someOf({ predictions: Type.Array(prediction) })
 
+async function findSimilar(
+  served: Served,
+  { item, user, ...options }: Listing & { item?: string; user?: string },
+): Promise<Static<typeof neighbours>> {
+  if (item !== undefined && user === undefined) {
+    return { items: await similarItems(served.model, item, options) }
+  }
+  if (user !== undefined && item === undefined) {
+    return { users: await similarUsers(served, user, options) }
+  }
+  throw new UsageError('Give either item or user.')
+}
+
 /** The neighbours of an item or of a user. */
-export function addSimilarRoute(api: Api, { holder, settings }: RouteContext): void {
+export function addSimilarRoutes(api: Api, { served, settings }: RouteContext): void {
+  const answer = answering('The items most like an item, or the users most like a user', neighbours)
+  const either = { item: Type.Optional(id), user: Type.Optional(id) }
   api.route({
     method: 'GET',
     url: '/v1/similar',
-    schema: {
-      ...answering('The items most like an item, or the users most like a user', neighbours),
-      querystring: object({
-        item: Type.Optional(id),
-        user: Type.Optional(id),
-        ...filterProperties(settings),
-      }),
-    },
-    async handler({ query }) {
-      const { item, user, ...options } = query
-      if (item !== undefined && user === undefined) {
-        return { items: await similarItems(holder.current.model, item, options) }
-      }
-      if (user !== undefined && item === undefined) {
-        return { users: await similarUsers(holder.current.model, user, options) }
-      }
-      throw new UsageError('Give either item or user.')
-    },
+    schema: { ...answer, querystring: object({ ...either, ...listingInQuery(settings) }) },
+    handler: ({ query }) => findSimilar(served(), fromQuery(query)),
+  })
+  api.route({
+    method: 'POST',
+    url: '/v1/similar',
+    schema: { ...answer, body: object({ ...either, ...listingInBody(settings) }) },
+    handler: ({ body }) => findSimilar(served(), body),
   })
 }
 
+async function explain(served: Served, subject: Subject, item: string): Promise<Explanation> {
+  const explainItem = await runWithPauses(explainerFor(served, subject), {})
+  return explainItem(item)
+}
+
 /** Why an item has its score. */
-export function addExplanationRoutes(api: Api, { holder, settings }: RouteContext): void {
+export function addExplanationRoutes(api: Api, { served, settings }: RouteContext): void {
   api.route({
     method: 'GET',
     url: '/v1/explanations',
@@ -75,7 +91,7 @@ export function addExplanationRoutes(api: Api, { holder, settings }: RouteContex
       ...answering("How a user's items add up to a score", explanation),
       querystring: pair,
     },
-    handler: async ({ query }) => holder.current.explain(query.user, query.item),
+    handler: ({ query }) => explain(served(), query.user, query.item),
   })
   api.route({
     method: 'POST',
@@ -84,12 +100,12 @@ export function addExplanationRoutes(api: Api, { holder, settings }: RouteContex
       ...answering('How the items of a user or a history add up to a score', explanation),
       body: object({ ...subjectProperties(settings), item: id }),
     },
-    handler: async ({ body }) => holder.current.explain(subjectOf(body), body.item),
+    handler: async ({ body }) => explain(served(), subjectOf(body), body.item),
   })
 }
 
 /** Scores for pairs that the caller chooses. */
-export function addPredictionRoute(api: Api, { holder, settings }: RouteContext): void {
+export function addPredictionRoute(api: Api, { served, settings }: RouteContext): void {
   api.route({
     method: 'POST',
     url: '/v1/predictions',
@@ -97,14 +113,9 @@ export function addPredictionRoute(api: Api, { holder, settings }: RouteContext)
       ...answering('A score for each pair, in order; null where an id is unknown', predictions),
       body: object({ pairs: Type.Array(pair, { maxItems: settings.maxBatch }) }),
     },
-    async handler({ body }) {
-      const model = holder.current
-      const predicting = mapSteps(body.pairs, ({ user, item }) => ({
-        user,
-        item,
-        prediction: model.predict(user, item),
-      }))
-      return { predictions: await inOwnTurns(predicting) }
+    async handler({ body: { pairs } }) {
+      const scores = await inOwnTurns(predictionSteps(served(), pairs))
+      return { predictions: pairs.map((one, at) => ({ ...one, prediction: scores[at] })) }
     },
   })
 }

@@ -1,6 +1,5 @@
 import { type Static, Type } from 'typebox'
 import type { OpenModel } from '../../model/state.js'
-import type { ModelHolder } from '../holder.js'
 import { answering, object, someOf } from '../schemas.js'
 import type { Api, RouteContext } from './context.js'
 
@@ -23,6 +22,11 @@ const mainFacts = Type.Object({
     enum: ['popular', 'trending', 'none'],
     description: 'Which items an unknown user gets',
   }),
+  attributes: Type.Unsafe<readonly { name: string; type: string }[]>(
+    Type.Array(object({ name: Type.String(), type: Type.String() })),
+  ),
+  predictsRatings: Type.Boolean({ description: 'If so, every event needs a value' }),
+  acceptsEvents: Type.Boolean({ description: 'Whether the server was started with --events' }),
   kernels: Type.String(),
   loadedAt: Type.String(),
 })
@@ -35,30 +39,33 @@ function fallbackOf({ coldStart, trend }: OpenModel): string {
   return trend ? 'trending' : 'popular'
 }
 
-function describeModel({ current, loadedAt }: ModelHolder): Static<typeof modelInfo> {
+function describeModel({ holder, live }: RouteContext): Static<typeof modelInfo> {
+  const { current, loadedAt } = holder
   return {
     ...current.info,
     hasDates: current.model.log?.clock?.isCalendar ?? false,
     fallback: fallbackOf(current.model),
+    predictsRatings: current.model.predictsRatings,
+    acceptsEvents: live !== undefined,
     loadedAt: loadedAt.toISOString(),
   }
 }
 
 /** For those who run the server: which model it has, loading another, and whether it is up. */
-export function addServiceRoutes(api: Api, { holder }: RouteContext): void {
+export function addServiceRoutes(api: Api, context: RouteContext): void {
   api.route({
     method: 'GET',
     url: '/v1/model',
     schema: answering('The model in service', modelInfo),
-    handler: async () => describeModel(holder),
+    handler: async () => describeModel(context),
   })
   api.route({
     method: 'POST',
     url: '/v1/reload',
     schema: answering('Load the model folder again', modelInfo),
     async handler() {
-      await holder.reload()
-      return describeModel(holder)
+      await context.holder.reload()
+      return describeModel(context)
     },
   })
   api.route({

@@ -1,23 +1,23 @@
 import { setImmediate } from 'node:timers/promises'
-import type { Subjects } from '../../algorithms/algorithm.js'
-import type { RankedLists } from '../../compute/ranked.js'
 import { rowLength } from '../../matrix/sparse.js'
 import { indexesOf } from '../../model/ids.js'
 import {
-  filterFor,
   type ListRequest,
   type RecommendOptions,
   toListRequest,
+  withAllowed,
 } from '../../model/list-request.js'
-import { isUnknown, itemRanking } from '../../model/lists.js'
+import { type ItemLists, itemLists } from '../../model/lists.js'
 import { itemResults, type Recommendation } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
-import { type Subject, toSubjects } from '../../model/subjects.js'
+import type { Subject } from '../../model/subjects.js'
 import { runWithPauses, type Steps, slices, type TaskOptions } from '../../support/task.js'
+import type { Served } from '../live/served.js'
+import { liveSubjects } from '../live/subjects.js'
 import { ENTRIES_PER_STEP, inOwnTurns, listSteps } from './pace.js'
 
 /** The options of a list, as a request gives them. */
-export interface Listing extends Pick<RecommendOptions, 'k' | 'includeSeen'> {
+export interface Listing extends Omit<RecommendOptions, 'allow' | 'deny'> {
   readonly allow?: readonly string[]
   readonly deny?: readonly string[]
 }
@@ -26,6 +26,8 @@ export interface Listing extends Pick<RecommendOptions, 'k' | 'includeSeen'> {
 export const LARGEST_GROUP = 96
 /** Preparing a group takes time for each place of its lists, and for each row of its histories. */
 const MOST_ENTRIES_PER_GROUP = 20_000
+/** Placing a user who has live events may take a solve, which costs about as much as this many. */
+const ENTRIES_PER_FOLD_IN = 1000
 /** Up to this many ids, the filters of a request are looked up at once. */
 const MOST_IDS_AT_ONCE = 2000
 
@@ -39,7 +41,7 @@ export async function requestOf(
   const idCount = (allow?.length ?? 0) + deny.length
   if (idCount <= MOST_IDS_AT_ONCE) return toListRequest(model, candidates, listing)
   const allowed = await inOwnTurns(openCandidates(candidates, listing))
-  return { ...toListRequest(model, candidates, others), allowed }
+  return withAllowed(toListRequest(model, candidates, others), allowed)
 }
 
 function* openCandidates(
@@ -66,15 +68,22 @@ function* openCandidates(
   return indexes.subarray(0, count)
 }
 
-function countRows({ userIds, history, log }: OpenModel, subject: Subject): number {
-  const user = typeof subject === 'string' ? userIds.indexOf(subject) : -1
+function costOf(served: Served, subject: Subject): number {
+  if (typeof subject !== 'string') return 0
+  const liveCount = served.eventsOf(subject).length
+  const liveCost = liveCount > 0 ? liveCount + ENTRIES_PER_FOLD_IN : 0
+  return liveCost + countRows(served.model, subject)
+}
+
+function countRows({ userIds, history, log }: OpenModel, id: string): number {
+  const user = userIds.indexOf(id)
   if (user < 0) return 0
   return log ? log.offsets[user + 1] - log.offsets[user] : rowLength(history, user)
 }
 
 /** Consecutive subjects that are ranked together. */
 function* groupsOf(
-  model: OpenModel,
+  served: Served,
   subjects: readonly Subject[],
   { k }: ListRequest,
 ): Generator<Subject[]> {
@@ -82,7 +91,7 @@ function* groupsOf(
   let entries = 0
   for (const subject of subjects) {
     group.push(subject)
-    entries += k + countRows(model, subject)
+    entries += k + costOf(served, subject)
     if (group.length < LARGEST_GROUP && entries < MOST_ENTRIES_PER_GROUP) continue
     yield group
     group = []
@@ -93,33 +102,32 @@ function* groupsOf(
 
 function* nameLists(
   model: OpenModel,
-  subjects: Subjects,
-  lists: RankedLists,
+  lists: ItemLists,
+  { attributes }: ListRequest,
 ): Steps<Recommendation[][]> {
   const named: Recommendation[][] = []
-  for (const query of subjects.users.keys()) {
-    const isFallback = isUnknown(subjects, query)
-    named.push(yield* listSteps(lists, query, (part) => itemResults(model, part, { isFallback })))
+  for (const query of lists.unknown.keys()) {
+    const naming = { isFallback: lists.unknown[query] === 1, attributes }
+    named.push(yield* listSteps(lists, query, (part) => itemResults(model, part, naming)))
   }
   return named
 }
 
-/** What `recommend` gives for each subject. */
+/** What `recommend` gives for each subject, with the users' live events. */
 export async function listsFor(
-  model: OpenModel,
+  served: Served,
   wanted: readonly Subject[],
-  listing: Listing,
+  request: ListRequest,
   task: TaskOptions,
 ): Promise<Recommendation[][]> {
-  const request = await requestOf(model, model.itemIds, listing)
+  const { model } = served
   const named: Recommendation[][] = []
-  for (const group of groupsOf(model, wanted, request)) {
+  for (const group of groupsOf(served, wanted, request)) {
     // A ranking that needs no other thread would not let the event loop turn by itself.
     if (named.length > 0) await setImmediate()
-    const subjects = toSubjects(model, group)
-    const ranking = itemRanking(model, subjects, request.coldStart)
-    const lists = await ranking.inBackground(filterFor(request, subjects.had), task)
-    named.push(...(await runWithPauses(nameLists(model, subjects, lists), task)))
+    const subjects = await runWithPauses(liveSubjects(served, group), task)
+    const lists = await itemLists(model, subjects, request).inBackground(task)
+    named.push(...(await runWithPauses(nameLists(model, lists, request), task)))
   }
   return named
 }

@@ -1,10 +1,11 @@
-import type { Side } from '../../algorithms/algorithm.js'
+import type { Subjects } from '../../algorithms/algorithm.js'
+import { likedIn } from '../../algorithms/liked.js'
 import type { RankedLists } from '../../compute/ranked.js'
-import { transposeSteps } from '../../matrix/reshape.js'
-import { oneEach, type SparseMatrix } from '../../matrix/sparse.js'
+import { emptyMatrix, oneEach, type SparsePattern } from '../../matrix/sparse.js'
 import { knownIndex } from '../../model/ids.js'
-import { filterFor } from '../../model/list-request.js'
-import { similarTo } from '../../model/lists.js'
+import { countsEveryPair } from '../../model/likes.js'
+import { filterFor, type ListRequest } from '../../model/list-request.js'
+import { isUnknown, overlapRanking, similarLists } from '../../model/lists.js'
 import {
   itemResults,
   type Recommendation,
@@ -12,32 +13,13 @@ import {
   userResults,
 } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
+import { runWithPauses } from '../../support/task.js'
+import type { Served } from '../live/served.js'
+import { liveSubjects } from '../live/subjects.js'
 import { type Listing, requestOf } from './lists.js'
 import { inOwnTurns, listSteps } from './pace.js'
 
-const transposedHistories = new WeakMap<OpenModel, Promise<SparseMatrix>>()
-
-/** The same model, with the history by item that it would otherwise build at one go. */
-async function withHistoryByItem(model: OpenModel): Promise<OpenModel> {
-  const building = transposedHistories.get(model) ?? inOwnTurns(transposeSteps(model.history))
-  transposedHistories.set(model, building)
-  const byItem = await building
-  return { ...model, historyByItem: () => byItem }
-}
-
-async function rankSimilar(
-  model: OpenModel,
-  side: Side,
-  index: number,
-  listing: Listing,
-): Promise<RankedLists> {
-  const candidates = side === 'users' ? model.userIds : model.itemIds
-  const request = await requestOf(model, candidates, { ...listing, includeSeen: false })
-  const ranking = model.scorer.similar?.(side, index)
-  if (!ranking) return similarTo(await withHistoryByItem(model), side, index, request)
-  const itself = oneEach(Int32Array.of(index), candidates.size)
-  return ranking.inBackground(filterFor(request, itself), { threads: 1 })
-}
+const ONE_THREAD = { threads: 1 }
 
 /** What `Recommender.similarItems` gives. */
 export async function similarItems(
@@ -45,16 +27,45 @@ export async function similarItems(
   item: string,
   listing: Listing,
 ): Promise<Recommendation[]> {
-  const lists = await rankSimilar(model, 'items', knownIndex(model.itemIds, item, 'item'), listing)
-  return inOwnTurns(listSteps(lists, 0, (part) => itemResults(model, part)))
+  const index = knownIndex(model.itemIds, item, 'item')
+  const request = await requestOf(model, model.itemIds, listing)
+  const lists = await similarLists(model, 'items', index, request).inBackground(ONE_THREAD)
+  const naming = { attributes: request.attributes }
+  return inOwnTurns(listSteps(lists, 0, (part) => itemResults(model, part, naming)))
 }
 
-/** What `Recommender.similarUsers` gives. */
-export async function similarUsers(
+function likesOf(model: OpenModel, { histories }: Subjects): SparsePattern {
+  return countsEveryPair(model) ? histories : likedIn(histories)
+}
+
+/** `user` is the subject's index in the model, or −1. */
+function usersLike(
   model: OpenModel,
+  subject: Subjects,
+  user: number,
+  request: ListRequest,
+): Promise<RankedLists> {
+  const { size } = model.userIds
+  const itself = user < 0 ? emptyMatrix(1, size) : oneEach(Int32Array.of(user), size)
+  const ranking =
+    model.scorer.usersLike?.(subject) ?? overlapRanking(model, 'users', likesOf(model, subject))
+  return ranking.inBackground(filterFor({ ...request, includeSeen: false }, itself), ONE_THREAD)
+}
+
+/** What `Recommender.similarUsers` gives, with the user's live events. */
+export async function similarUsers(
+  served: Served,
   user: string,
   listing: Listing,
 ): Promise<ScoredUser[]> {
-  const lists = await rankSimilar(model, 'users', knownIndex(model.userIds, user, 'user'), listing)
+  const { model } = served
+  const { userIds } = model
+  const request = await requestOf(model, userIds, listing)
+  const subject = await runWithPauses(liveSubjects(served, [user]), {})
+  const hasLiveRows = subject.users[0] < 0 && !isUnknown(subject)
+  const index = hasLiveRows ? userIds.indexOf(user) : knownIndex(userIds, user, 'user')
+  const lists = hasLiveRows
+    ? await usersLike(model, subject, index, request)
+    : await similarLists(model, 'users', index, request).inBackground(ONE_THREAD)
   return inOwnTurns(listSteps(lists, 0, (part) => userResults(model, part)))
 }

@@ -1,0 +1,61 @@
+// V8 compiles code only once it has run often, and until then it runs several times slower. So a
+// server that went straight into heavy traffic would fall behind for its first seconds.
+import { once } from 'node:events'
+import { Agent, createServer, get } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { finished } from 'node:stream/promises'
+import type { FastifyInstance } from 'fastify'
+import type { OpenModel } from '../model/state.js'
+import { MS_PER_SECOND } from '../support/durations.js'
+import { messageOf } from '../support/errors.js'
+import { Random } from '../support/random.js'
+import { type TaskOptions, warn } from '../support/task.js'
+import type { ServeSettings } from './options.js'
+
+const LOOPBACK = '127.0.0.1'
+const MOST_REQUESTS = 4000
+/** Requests come in waves of up to this many, so that they are answered singly and in batches. */
+const LARGEST_WAVE = 16
+
+/**
+ * Asks the app for lists, for at most `warmUp` seconds. That goes over real sockets, on a loopback
+ * port of its own, so that nobody finds the server's port open before it is ready.
+ */
+export async function rehearse(
+  app: FastifyInstance,
+  { userIds }: OpenModel,
+  { warmUp, token }: ServeSettings,
+  task: TaskOptions,
+): Promise<void> {
+  if (warmUp === 0 || userIds.size === 0) return
+  await app.ready()
+  const stage = createServer(app.routing)
+  const agent = new Agent({ keepAlive: true })
+  const headers = token === undefined ? {} : { authorization: `Bearer ${token}` }
+  const random = new Random(0)
+
+  async function askForList(): Promise<void> {
+    const { port } = stage.address() as AddressInfo
+    const query = new URLSearchParams({ user: userIds.at(random.below(userIds.size)) })
+    const path = `/v1/recommendations?${query}`
+    const [response] = await once(get({ host: LOOPBACK, port, path, agent, headers }), 'response')
+    await finished(response.resume())
+  }
+
+  try {
+    await once(stage.listen(0, LOOPBACK), 'listening')
+    const deadline = performance.now() + warmUp * MS_PER_SECOND
+    let sent = 0
+    while (sent < MOST_REQUESTS && performance.now() < deadline && !task.signal?.aborted) {
+      const length = 1 + random.below(LARGEST_WAVE)
+      await Promise.all(Array.from({ length }, askForList))
+      sent += length
+    }
+  } catch (error) {
+    warn(task, `The server could not warm up, and may be slow at first: ${messageOf(error)}.`)
+  } finally {
+    agent.destroy()
+    stage.close()
+    stage.closeAllConnections()
+  }
+}
