@@ -1,4 +1,4 @@
-// Seeded fuzzing of the parsers of cells, names and conditions. UNDERTONE_FUZZ_RUNS sets its size.
+// Seeded fuzzing of the parsers of cells, names and conditions.
 import { runInNewContext } from 'node:vm'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
@@ -15,13 +15,13 @@ import { looksLikeTotal } from '../../src/io/read/total-row.js'
 import { nameByContent } from '../../src/io/read/unnamed-columns.js'
 import { conditionSql } from '../../src/io/read/where/condition.js'
 import { TimeReader } from '../../src/io/times.js'
+import { fuzzSettings, NO_TEST_LIMIT } from './fuzzing.js'
 
-const RUNS = Number(process.env.UNDERTONE_FUZZ_RUNS ?? 100)
-const SETTINGS = { seed: 1, numRuns: RUNS }
+const SETTINGS = fuzzSettings(100)
+const RUNS = SETTINGS.numRuns
 /** Far above what linear work on the longest input takes, and far below quadratic work. */
 const MS_PER_INPUT = 5000
 const LONG_RUN = 100_000
-const NO_TEST_LIMIT = { timeout: 0 }
 
 const PIECES = [
   ...'0 1 9 12 000 2024 . , - + / : ; | _ e T Z ( ) [ ] \' " $ = # a A é 字'.split(' '),

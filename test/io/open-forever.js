@@ -1,14 +1,18 @@
 // Opens each path that its parent sends, and answers with what went wrong, if anything did.
 // It is a process of its own, so that a parser that hangs or swells can be stopped.
+import { on } from 'node:events'
+import { join } from 'node:path'
+import { importSparkModel, loadModel, readInteractions, UndertoneError } from '../../dist/index.js'
 import { Database } from '../../dist/io/duckdb.js'
 import { openLaidOut } from '../../dist/io/read/layouts/open.js'
-import { UndertoneError } from '../../dist/support/errors.js'
+import { answersOf } from '../helpers/saved-models.js'
 
 const NAMES = ['user', 'item', 'count']
 const BYTES_PER_KILOBYTE = 1024
+const TASK = { threads: 1 }
 
 /** Every row that a table counts must come out of its relation. */
-async function checkTables(db, { path, layout }) {
+async function checkTables({ path, layout }, db) {
   const isName = (cell) => NAMES.includes(cell)
   const request = { db, format: {}, isName, unsureHeader: 'data', mayBeOneColumn: false }
   const tables = await openLaidOut(path, request, { layout })
@@ -19,14 +23,38 @@ async function checkTables(db, { path, layout }) {
   }
 }
 
-process.on('message', async (input) => {
-  const answer = {}
+/** A forged model that loads may fail to answer, as long as that is an error and no crash. */
+async function askModel({ path }) {
+  const model = await loadModel(path, TASK)
+  await Promise.allSettled([Promise.resolve(model).then(answersOf)])
+}
+
+const OPENERS = {
+  table: checkTables,
+  interactions: ({ path }) => readInteractions(path, { ...TASK, skipInvalid: true }),
+  model: askModel,
+  spark: ({ path }) =>
+    importSparkModel(join(path, 'model'), {
+      ...TASK,
+      userIndexer: join(path, 'user-indexer'),
+      itemIndexer: join(path, 'item-indexer'),
+    }),
+}
+
+async function answerTo(input, db) {
   try {
-    await Database.use({ threads: 1 }, (db) => checkTables(db, input))
-    answer.wasRead = true
+    await OPENERS[input.as](input, db)
+    return { wasRead: true }
   } catch (error) {
-    if (!(error instanceof UndertoneError)) answer.fault = error.stack
+    return error instanceof UndertoneError ? {} : { fault: error.stack }
   }
-  answer.peakBytes = process.resourceUsage().maxRSS * BYTES_PER_KILOBYTE
-  process.send(answer)
+}
+
+const messages = on(process, 'message')
+// One database serves all tables, since opening it takes longer than reading most of them.
+await Database.use(TASK, async (db) => {
+  for await (const [input] of messages) {
+    const answer = await answerTo(input, db)
+    process.send({ ...answer, peakBytes: process.resourceUsage().maxRSS * BYTES_PER_KILOBYTE })
+  }
 })
