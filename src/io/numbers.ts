@@ -7,8 +7,8 @@ export type DecimalMark = 'point' | 'comma'
 const MINUS_SIGN = '\u2212'
 /** Digits, signs and marks as East Asian keyboards type them. */
 const FULL_WIDTH = /[\uff0b-\uff19]/g
-/** Longer text is no number, which also bounds the work of the patterns below. */
-const LONGEST_NUMBER = 100
+/** Longer text is no number and no time, which also bounds the work of their patterns. */
+export const LONGEST_NUMBER = 100
 
 /** A number with a decimal point, and perhaps commas between thousands: 1,234.5 or .5e-3. */
 const POINT_NUMBER = /^[-+]?((\d{1,3}(,\d{3})+|\d+)(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i

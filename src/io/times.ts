@@ -2,6 +2,7 @@ import { DAY as DAY_LENGTH } from '../data/clock.js'
 import { MS_PER_SECOND } from '../support/durations.js'
 import { quoted, words } from '../support/text.js'
 import { type AmbiguousCell, type CellPlace, OtherReadings } from './ambiguity.js'
+import { LONGEST_NUMBER } from './numbers.js'
 import { type TimeNumbers, timeOfNumber, withPlainDigits } from './time-numbers.js'
 import { fromLocalTime } from './zones.js'
 
@@ -22,8 +23,6 @@ const MINUTES_PER_HOUR = 60
 const SECONDS_PER_MINUTE = 60
 /** A minute with a leap second has this many. */
 const MOST_SECONDS = 61
-/** Longer text is no time, which also bounds the work of the patterns below. */
-const LONGEST_TIME = 100
 /** A `Date` reaches this many milliseconds either side of 1970. */
 export const TIME_RANGE = 8.64e15
 const FULL_YEAR_DIGITS = 4
@@ -75,7 +74,7 @@ export class TimeReader {
   /** Milliseconds since 1970, or NaN. `settle` may still correct a result that has a `place`. */
   read(cell: string, place?: CellPlace): number {
     const trimmed = cell.trim()
-    if (trimmed.length > LONGEST_TIME) return Number.NaN
+    if (trimmed.length > LONGEST_NUMBER) return Number.NaN
     const text = withPlainDigits(trimmed)
     const time = PLAIN_NUMBER.test(text)
       ? timeOfNumber(Number(text), this.#numbers)

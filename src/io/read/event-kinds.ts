@@ -23,6 +23,9 @@ interface Spellings {
   readonly names: string[]
 }
 
+/** A column of something else shows in so many first rows, at a fraction of the cost of all. */
+const FIRST_ROWS = 1_000_000
+
 const RESULT = { key: 0, text: 1 } as const
 
 /** Finds the kinds, unless no table has an event column. Rows then travel as hashes, as ids do. */
@@ -32,7 +35,10 @@ export async function findEventKinds(
 ): Promise<EventKinds | undefined> {
   if (!plans.some(({ roles }) => roles.event)) return undefined
   const allSpellings: Spellings[] = []
-  for (const plan of plans) allSpellings.push(await fetchSpellings(db, plan))
+  for (const plan of plans) {
+    if (plan.table.rows > FIRST_ROWS) await fetchSpellings(db, firstRowsOf(plan))
+    allSpellings.push(await fetchSpellings(db, plan))
+  }
   const names = sortedEventNames(allSpellings.flatMap((spellings) => spellings.names))
   return {
     names,
@@ -47,6 +53,11 @@ export async function findEventKinds(
       }
     },
   }
+}
+
+function firstRowsOf(plan: Plan): Plan {
+  const relation = `(FROM ${plan.table.relation} LIMIT ${FIRST_ROWS})`
+  return { ...plan, table: { ...plan.table, relation } }
 }
 
 /** All the rows of a table with no event column have one key. */

@@ -2,7 +2,7 @@ import type { Role } from '../../data/column-names.js'
 import { LIMITS } from '../../data/limits.js'
 import { quoted, shellWord } from '../../support/text.js'
 import { sqlName } from '../duckdb.js'
-import { fitsFloat32, NumberReader } from '../numbers.js'
+import { fitsFloat32, LONGEST_NUMBER, NumberReader } from '../numbers.js'
 import { type BadRow, INVALID_JSON } from './bad-rows.js'
 import { idText } from './cell-sql.js'
 import { flagFor } from './roles/choice.js'
@@ -53,7 +53,7 @@ function findProblem(source: RowSource, row: Row): BadRow {
   const ofValue = valueProblem(source, row.value)
   if (ofValue) return { description: ofValue, remedy: remedyFor('value', roles.value, row.value) }
   return {
-    description: `${quoted(row.time.text)} in ${row.time.where} is not a time`,
+    description: unreadable(row.time, 'a time'),
     remedy: remedyFor('time', roles.time, row.time),
   }
 }
@@ -124,6 +124,12 @@ function valueProblem({ plan, settings }: RowSource, { where, text }: Cell): str
   const reader = new NumberReader(settings.decimal, plan.table.delimiter)
   const value = reader.read(text)
   if (fitsFloat32(value)) return undefined
-  const fault = Number.isNaN(value) ? 'not a number' : 'too large for a 32-bit float'
-  return `${quoted(text)} in ${where} is ${fault}`
+  if (Number.isNaN(value)) return unreadable({ where, text }, 'a number')
+  return `${quoted(text)} in ${where} is too large for a 32-bit float`
+}
+
+function unreadable({ where, text }: Cell, kind: string): string {
+  const isTooLong = text.trim().length > LONGEST_NUMBER
+  const limit = isTooLong ? ` within the limit of ${LONGEST_NUMBER} characters` : ''
+  return `${quoted(text)} in ${where} is not ${kind}${limit}`
 }

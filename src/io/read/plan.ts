@@ -4,6 +4,7 @@ import { quoted } from '../../support/text.js'
 import type { Database } from '../duckdb.js'
 import { type TimeNumbers, timeNumbersOf } from '../time-numbers.js'
 import { type Continuation, fillOrders, findContinuation } from './continuation.js'
+import { refuseTooManyIds } from './id-estimate.js'
 import { withoutItemlessEvents } from './itemless.js'
 import type { ReadSettings } from './options.js'
 import { nameLookalikes } from './roles/doubts.js'
@@ -39,6 +40,8 @@ export async function planTables(
     if (!earlier) nameLookalikes(plan, settings, db.task)
   }
   warnOfMissingTimes(db, plans)
+  await refuseTooManyIds(db, 'user', plans)
+  await refuseTooManyIds(db, 'item', plans)
   return plans
 }
 

@@ -9,7 +9,7 @@ export type Sample<Key = Column> = (column: Key) => readonly string[] | undefine
 const SAMPLE_ROWS = 1000
 const MOST_COLUMNS_SAMPLED = 200
 /** Enough to tell a number from a date or a sentence. */
-const CHARACTERS_SAMPLED = 120
+export const CHARACTERS_SAMPLED = 120
 
 /** The first rows of a table. It serves for any other table that has the same columns too. */
 export async function sampleOf(db: Database, table: Table): Promise<Sample> {

@@ -1,7 +1,7 @@
 // `NumberReader` and `TimeReader` say what a cell means. For speed, DuckDB reads the cells that
 // have one plain meaning, and leaves null for the rest.
 import { DAY } from '../../data/clock.js'
-import type { DecimalMark } from '../numbers.js'
+import { type DecimalMark, LONGEST_NUMBER } from '../numbers.js'
 import {
   EPOCH_UNITS,
   MICROSECONDS_PER_MS,
@@ -38,7 +38,7 @@ export function numberSql(table: Table, column: Column, decimal: DecimalMark | u
     decimal === 'comma' ? `contains(${sql}, '.')` : `rtrim(${sql}) LIKE '%.___'`
   // DuckDB would take 1_2 and +-3 for numbers.
   const isOdd = `contains(${sql}, '_') OR contains(${sql}, '+-')`
-  return `CASE WHEN NOT (${mayHaveThousands} OR ${isOdd}) THEN ${number} END`
+  return `CASE WHEN NOT (${mayHaveThousands} OR ${isOdd} OR ${isTooLongSql(sql)}) THEN ${number} END`
 }
 
 /** SQL for a cell as milliseconds since 1970, or null where only `TimeReader` can tell. */
@@ -46,7 +46,13 @@ export function timeSql(table: Table, column: Column, numbers: TimeNumbers): str
   if (hasTimeType(column)) return millisecondsOf(`${column.sql}::TIMESTAMPTZ`)
   const text = cellText(table, column)
   const number = `TRY_CAST(${column.type === 'VARCHAR' ? text : column.sql} AS DOUBLE)`
-  return `coalesce(${FROM_NUMBER[numbers](number)}, ${fromIsoText(text)})`
+  const time = `coalesce(${FROM_NUMBER[numbers](number)}, ${fromIsoText(text)})`
+  if (column.type !== 'VARCHAR') return time
+  return `CASE WHEN NOT ${isTooLongSql(column.sql)} THEN ${time} END`
+}
+
+function isTooLongSql(text: string): string {
+  return `strlen(${text}) > ${LONGEST_NUMBER}`
 }
 
 const FROM_NUMBER: Readonly<Record<TimeNumbers, (number: string) => string>> = {
