@@ -75,3 +75,10 @@ describe('what cannot be read is refused with the reason', () => {
 test('a misspelt option is refused as wrong usage', async () => {
   await expect(read(CSV, { usercolumn: 'a' })).rejects.toThrow(UsageError)
 })
+
+test.for(['{"sum":"0a1b2c3d","entry":{"user":"u","item":"i"}}', '{"format":"undertone-events"}'])(
+  'a file of an event log, such as %s, is refused as one',
+  async (line) => {
+    await expect(read(`${line}\n`)).rejects.toThrow('part of an event log')
+  },
+)

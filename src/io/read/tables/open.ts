@@ -36,6 +36,10 @@ interface Part {
 const ZIP_MAGIC = 'PK\x03\x04'
 const SQLITE_MAGIC = 'SQLite format 3\0'
 
+const EVENT_LOG_PART = "part of an event log. Name the log's own folder"
+/** The start of a line of an event log: its checksum, and then the entry. */
+const LOGGED_LINE = /^\{"sum":"[\da-f]{8}","entry":/
+
 /** What people pass by mistake, by the bytes that it starts with. */
 const UNREADABLE = [
   {
@@ -49,6 +53,7 @@ const UNREADABLE = [
   { magic: '<!DOCTYPE', what: 'a web page, not a table. The download may have failed' },
   { magic: '<?xml', what: 'XML. Save it as CSV or JSON Lines' },
   { magic: 'version https://git-lfs', what: 'a Git LFS pointer, not the data. Run "git lfs pull"' },
+  { magic: '{"format":"undertone-events"', what: EVENT_LOG_PART },
 ]
 
 /** The one way in for every table. A file's format is told from its content, never its name. */
@@ -92,10 +97,15 @@ async function openByContent(bytes: Bytes, request: TableRequest): Promise<Opene
     const path = await asFile(bytes, request.db)
     return openSeekable(path, label, request)
   }
-  const unreadable = UNREADABLE.find(({ magic }) => startsWith(head, magic))
-  if (unreadable) throw new UndertoneError(`${label} is ${unreadable.what}.`)
+  const unreadable = describeIfUnreadable(head)
+  if (unreadable) throw new UndertoneError(`${label} is ${unreadable}.`)
   const text = await toUtf8(bytes, request)
   return text.isJson ? openJson(text, request) : openDelimited(text, request)
+}
+
+function describeIfUnreadable(head: Buffer): string | undefined {
+  if (LOGGED_LINE.test(head.toString('latin1'))) return EVENT_LOG_PART
+  return UNREADABLE.find(({ magic }) => startsWith(head, magic))?.what
 }
 
 type Opener = (path: string, label: string, request: TableRequest) => Promise<Opened | undefined>
