@@ -19,8 +19,10 @@ interface Clock {
 }
 
 const HOURS_PER_HALF_DAY = 12
-const MINUTES_PER_HOUR = 60
-const SECONDS_PER_MINUTE = 60
+/** For the parts of a time of day. */
+export const MINUTES_PER_HOUR = 60
+/** Likewise. */
+export const SECONDS_PER_MINUTE = 60
 /** A minute with a leap second has this many. */
 const MOST_SECONDS = 61
 /** A `Date` reaches this many milliseconds either side of 1970. */

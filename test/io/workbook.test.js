@@ -106,3 +106,29 @@ describe('a workbook is refused', () => {
     await expect(readRows(rows)).rejects.toThrow('limit of 4 MiB')
   })
 })
+
+describe('rows as spreadsheets write them', () => {
+  const FIRST_DAY = 45_000
+  const ROWS = 3000
+  const text = (address, content) =>
+    `<c r="${address}" t="inlineStr"><is><t>${content}</t></is></c>`
+  const count = (line) => (line % 700 ? `<v>${line}</v>` : `<f>ROW()</f><v>${line}</v>`)
+  const rowAt = (line) =>
+    `<row r="${line}" spans="1:5">${text(`A${line}`, `ü&amp;_x0041_${line}`)}` +
+    `<c r="B${line}" t="s"><v>0</v></c><c r="C${line}">${count(line)}</c>` +
+    `<c r="D${line}" s="1"><v>${FIRST_DAY + line / 7}</v></c><c r="E${line}" s="1"/></row>`
+  const header = row('user', 'item', 'count', 'date')
+  const book = { texts: '<si><t>tea</t></si>' }
+
+  test('are read whole and in order, among rows with formulas', async () => {
+    const lines = Array.from({ length: ROWS }, (_, at) => at + 2)
+    const timeOf = (line) => Date.UTC(2023, 2, 15) + Math.round((line / 7) * 86_400_000)
+    const expected = lines.map((line) => [`ü&A${line}`, 'tea', line, timeOf(line)])
+    expect(await readRows([header, ...lines.map(rowAt)], book)).toEqual(expected)
+  })
+
+  test('are left out within a comment', async () => {
+    const rows = [`<!-- </row>${rowAt(1)} -->`, header, rowAt(2)]
+    expect(await readRows(rows, book)).toHaveLength(1)
+  })
+})

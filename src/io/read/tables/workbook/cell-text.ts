@@ -36,8 +36,13 @@ export class CellText {
   take(): string {
     const text = this.#text
     this.#text = ''
-    return text.includes('_x') ? text.replace(ESCAPED_CHARACTER, characterOf) : text
+    return unescaped(text)
   }
+}
+
+/** A cell's text with the characters that Excel has escaped. */
+export function unescaped(text: string): string {
+  return text.includes('_x') ? text.replace(ESCAPED_CHARACTER, characterOf) : text
 }
 
 function characterOf(_escape: string, code: string): string {

@@ -1,4 +1,6 @@
 import { DAY } from '../../../../data/clock.js'
+import { MS_PER_SECOND } from '../../../../support/durations.js'
+import { MINUTES_PER_HOUR, SECONDS_PER_MINUTE, TIME_RANGE } from '../../../times.js'
 
 /** A whole number in plain digits. */
 const INTEGER = /^-?\d+$/
@@ -26,6 +28,13 @@ const DATE_LETTER = /[ymdhs]/i
 /** A place for a digit of a number. */
 const DIGIT_PLACE = /[0#?]/
 
+const MIDNIGHT = 'T00:00:00.000Z'
+const FRACTION_DIGITS = 3
+/** From 00 to 59. */
+const TWO_DIGITS = Array.from({ length: MINUTES_PER_HOUR }, (_, at) => String(at).padStart(2, '0'))
+
+let lastDay = { number: Number.NaN, text: '' }
+
 /** Whether a number format shows a date. Only a workbook's own formats have a `code`. */
 export function isDateFormat(id: number, code: string | undefined): boolean {
   if (code === undefined) {
@@ -44,6 +53,23 @@ export function numberText(stored: string): string {
 
 /** A count of days as an ISO date. What is no such count stays as it is. */
 export function dateText(stored: string, dayZero: number): string {
-  const date = new Date(dayZero + Math.round(Number(stored) * DAY))
-  return Number.isNaN(date.getTime()) ? stored : date.toISOString()
+  const time = dayZero + Math.round(Number(stored) * DAY)
+  if (!(Math.abs(time) < TIME_RANGE)) return stored
+  const day = Math.floor(time / DAY)
+  // `toISOString` is slow, and neighbouring rows mostly share their day.
+  if (day !== lastDay.number) {
+    lastDay = { number: day, text: new Date(day * DAY).toISOString().slice(0, -MIDNIGHT.length) }
+  }
+  return lastDay.text + clockText(time - day * DAY)
+}
+
+function clockText(milliseconds: number): string {
+  if (milliseconds === 0) return MIDNIGHT
+  const seconds = Math.floor(milliseconds / MS_PER_SECOND)
+  const minutes = Math.floor(seconds / SECONDS_PER_MINUTE)
+  const hour = TWO_DIGITS[Math.floor(minutes / MINUTES_PER_HOUR)]
+  const minute = TWO_DIGITS[minutes % MINUTES_PER_HOUR]
+  const second = TWO_DIGITS[seconds % SECONDS_PER_MINUTE]
+  const fraction = String(milliseconds % MS_PER_SECOND).padStart(FRACTION_DIGITS, '0')
+  return `T${hour}:${minute}:${second}.${fraction}Z`
 }

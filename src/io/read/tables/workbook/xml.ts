@@ -12,6 +12,15 @@ export interface XmlListener {
   open(tag: string, attributes: Attributes): void
   close?(tag: string): void
   text?(text: string): void
+  readonly shortcut?: Shortcut
+}
+
+/** A faster way through a long run of like elements than an event for each tag. */
+export interface Shortcut {
+  /** Their name. */
+  readonly tag: string
+  /** Takes whole elements from `start` on, for as long as it can. Returns where it stopped. */
+  read(xml: string, start: number): number
 }
 
 /** One XML file of a workbook. */
@@ -44,6 +53,7 @@ export async function* xmlSteps(part: XmlPart, listener: XmlListener): AsyncGene
   const decoder = new StringDecoder('utf8')
   let depth = 0
   let bytesSinceTag = 0
+  let lastClosed = ''
   parser.on('openTag', (tag, attributes) => {
     bytesSinceTag = 0
     depth++
@@ -52,6 +62,7 @@ export async function* xmlSteps(part: XmlPart, listener: XmlListener): AsyncGene
   })
   parser.on('closeTag', (tag) => {
     depth--
+    lastClosed = tag
     listener.close?.(withoutPrefix(tag))
   })
   parser.on('text', (text) => listener.text?.(decodeEntities(text)))
@@ -59,12 +70,27 @@ export async function* xmlSteps(part: XmlPart, listener: XmlListener): AsyncGene
   parser.on('error', (error) => {
     throw notAWorkbook(archive.label, `${name}: ${error.message}`)
   })
+
+  /** Gives the parser all up to the end of an element, and the shortcut what it takes from there. */
+  function restAfter({ tag, read }: Shortcut, xml: string): string {
+    const endTag = `</${tag}>`
+    const endAt = xml.indexOf(endTag)
+    if (endAt < 0) return xml
+    parser.write(xml.slice(0, endAt))
+    lastClosed = ''
+    parser.write(endTag)
+    const start = endAt + endTag.length
+    // Within a comment, it ends nothing.
+    return xml.slice(lastClosed === tag ? read(xml, start) : start)
+  }
+
   for await (const chunk of archive.bytesOf(name, byteLimit)) {
     for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
       task.signal?.throwIfAborted()
       const piece = chunk.subarray(start, start + PIECE_BYTES)
       bytesSinceTag += piece.length
-      parser.write(decoder.write(piece))
+      const xml = decoder.write(piece)
+      parser.write(listener.shortcut ? restAfter(listener.shortcut, xml) : xml)
       if (bytesSinceTag > LIMITS.lineBytes) throw lineTooLong(place)
       yield
     }
