@@ -17,7 +17,7 @@ export const TIME_TYPE = /^(TIMESTAMP|DATE)/
  * For DuckDB: text that starts with a year, and names no zone but UTC. DuckDB would apply any other
  * to the cells that follow it too.
  */
-const PLAIN_ISO_TIME = String.raw`\d{4}[-/][-/\d:.+T ]*(Z|UTC)?`
+const PLAIN_ISO_TIME = String.raw` *\d{4}[-/][-/\d:.+T ]*(Z|UTC)?`
 /** For DuckDB: 20240213 and 20240213120000. */
 const COMPACT_FORMATS = "['%Y%m%d', '%Y%m%d%H%M%S']"
 const COMPACT_DAYS = '19000101 AND 20991231'
@@ -44,11 +44,14 @@ export function numberSql(table: Table, column: Column, decimal: DecimalMark | u
 /** SQL for a cell as milliseconds since 1970, or null where only `TimeReader` can tell. */
 export function timeSql(table: Table, column: Column, numbers: TimeNumbers): string {
   if (hasTimeType(column)) return millisecondsOf(`${column.sql}::TIMESTAMPTZ`)
-  const text = cellText(table, column)
-  const number = `TRY_CAST(${column.type === 'VARCHAR' ? text : column.sql} AS DOUBLE)`
-  const time = `coalesce(${FROM_NUMBER[numbers](number)}, ${fromIsoText(text)})`
-  if (column.type !== 'VARCHAR') return time
-  return `CASE WHEN NOT ${isTooLongSql(column.sql)} THEN ${time} END`
+  const { sql, type } = column
+  // Casts pass over spaces themselves, and `trim` would take longer than they do.
+  const text = type === 'VARCHAR' ? sql : cellText(table, column)
+  const number = `TRY_CAST(${sql} AS DOUBLE)`
+  return `CASE
+    WHEN ${type === 'VARCHAR' && isTooLongSql(sql)} THEN NULL
+    WHEN ${number} IS NULL THEN ${fromIsoText(text)}
+    ELSE ${FROM_NUMBER[numbers](number)} END`
 }
 
 function isTooLongSql(text: string): string {
