@@ -3,6 +3,7 @@ import { UndertoneError, UsageError } from '../../../support/errors.js'
 import { quoted } from '../../../support/text.js'
 import { type Database, sqlPath, sqlText } from '../../duckdb.js'
 import { needsFormulaGuard, removeFormulaGuard } from '../../formula.js'
+import { bufferOptions } from './buffer-size.js'
 import { findDialect } from './dialect.js'
 import { isFillerSql } from './filler.js'
 import { findLayout, type Layout } from './header.js'
@@ -27,8 +28,6 @@ const DELIMITER_NAMES: Readonly<Record<string, string>> = {
 }
 /** One to four characters, none of them a quote or a line break. */
 const VALID_DELIMITER = /^[^"\r\n]{1,4}$/
-
-const BUFFER_BYTES = 4 * LIMITS.lineBytes
 
 /** Opens CSV and its relatives. Undefined for a file with nothing in it. */
 export async function openDelimited(
@@ -77,7 +76,7 @@ async function openDirectly(db: Database, file: DelimitedFile): Promise<Table | 
     auto_detect = false, header = ${hasHeader}, hive_partitioning = false,
     delim = ${sqlText(delimiter)}, quote = '', escape = '',
     strict_mode = true, compression = 'none',
-    max_line_size = ${LIMITS.lineBytes}, buffer_size = ${BUFFER_BYTES})`
+    ${bufferOptions(file.bytes, LIMITS.lineBytes)})`
   const rows = await db.number(`SELECT count(*) FROM ${relation}`).catch(() => undefined)
   if (rows !== file.lines - skipped) return undefined
   return {

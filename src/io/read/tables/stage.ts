@@ -1,6 +1,7 @@
-import { open } from 'node:fs/promises'
+import { open, stat } from 'node:fs/promises'
 import { checkLimit, LIMITS, lineTooLong } from '../../../data/limits.js'
 import { type Database, sqlPath } from '../../duckdb.js'
+import { bufferOptions } from './buffer-size.js'
 import { isFillerSql } from './filler.js'
 import type { Column, Table } from './table.js'
 
@@ -26,6 +27,11 @@ export interface Origin extends Pick<Table, 'label' | 'hasHeader' | 'isPadded' |
   placeOf?(line: number): string
 }
 
+interface StagedFile {
+  readonly path: string
+  readonly bytes: number
+}
+
 type Batches = AsyncIterable<Iterable<StagedRow>> | Iterable<Iterable<StagedRow>>
 
 // What a staged row has in place of its number of fields.
@@ -34,7 +40,6 @@ const UNCOUNTED = 0
 
 /** Quoting makes a line longer than it was in the source. */
 const STAGED_LINE_BYTES = 3 * LIMITS.lineBytes
-const BUFFER_BYTES = 8 * LIMITS.lineBytes
 const WRITE_LENGTH = 1 << 20
 /**
  * Past this many columns, a sparse row's fields are staged as one JSON object. An empty cell then
@@ -50,7 +55,8 @@ export async function stage(db: Database, origin: Origin, batches: Batches): Pro
   const { path, rows } = await writeRows(db, origin, batches)
   const { label, hasHeader, isPadded, delimiter, unit } = origin
   const columns = origin.columns()
-  const relation = origin.isSparse ? sparseScanOf(path, columns) : scanOf(path, columns)
+  const file = { path, bytes: (await stat(path)).size }
+  const relation = origin.isSparse ? sparseScanOf(file, columns) : scanOf(file, columns)
   const isFiller = `(fields <= ${columns.length} AND ${isFillerSql({ columns, hasHeader })})`
   return {
     label,
@@ -132,16 +138,16 @@ function doubleQuotes(field: string): string {
   return field.includes('"') ? field.replaceAll('"', '""') : field
 }
 
-function sparseScanOf(path: string, columns: readonly Column[]): string {
-  if (columns.length <= DENSE_COLUMNS) return scanOf(path, columns)
+function sparseScanOf(file: StagedFile, columns: readonly Column[]): string {
+  if (columns.length <= DENSE_COLUMNS) return scanOf(file, columns)
   const staged = [...columns.slice(0, DENSE_COLUMNS), { sql: 'far' }]
   const farCells = columns
     .slice(DENSE_COLUMNS)
     .map(({ sql }, at) => `json_extract_string(far, '/${at}') AS ${sql}`)
-  return `(SELECT * EXCLUDE (far), ${farCells} FROM ${scanOf(path, staged)})`
+  return `(SELECT * EXCLUDE (far), ${farCells} FROM ${scanOf(file, staged)})`
 }
 
-function scanOf(path: string, columns: readonly Pick<Column, 'sql'>[]): string {
+function scanOf({ path, bytes }: StagedFile, columns: readonly Pick<Column, 'sql'>[]): string {
   const fieldTypes = columns.map(({ sql }) => `${sql}: 'VARCHAR'`)
   const types = ["line: 'BIGINT'", "fields: 'INTEGER'", ...fieldTypes]
   return `read_csv(
@@ -149,5 +155,5 @@ function scanOf(path: string, columns: readonly Pick<Column, 'sql'>[]): string {
     auto_detect = false, header = false, hive_partitioning = false,
     delim = ',', quote = '"', escape = '"', new_line = '\\n',
     null_padding = true, parallel = false,
-    max_line_size = ${STAGED_LINE_BYTES}, buffer_size = ${BUFFER_BYTES})`
+    ${bufferOptions(bytes, STAGED_LINE_BYTES)})`
 }

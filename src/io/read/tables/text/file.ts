@@ -8,6 +8,7 @@ export interface TextFile {
   readonly hasQuotes: boolean
   /** Not counting empty ones at the end. */
   readonly lines: number
+  readonly bytes: number
 }
 
 /** The byte that ends a line. */

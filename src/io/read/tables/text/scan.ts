@@ -71,7 +71,8 @@ export async function scanText(
   } finally {
     await copy?.close()
   }
-  const file = { label, path, hasQuotes, isJson: kind?.isJson ?? false, lines: lines.count }
+  const isJson = kind?.isJson ?? false
+  const file = { label, path, hasQuotes, isJson, lines: lines.count, bytes: lines.offset }
   return { file, isValidUtf8: utf8.isValid() }
 }
 
