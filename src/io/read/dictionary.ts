@@ -21,10 +21,15 @@ export interface IdLookup {
   indexesIn(chunk: Chunk, column: number): Int32Array
 }
 
+/** The same, with the way back. */
+export interface TwoWayLookup extends IdLookup {
+  idAt(index: number): string
+}
+
 /** The distinct ids of one role, in all the tables that are read as one. */
 export interface Dictionary {
   readonly ids: IdIndex
-  lookupFor(plan: Plan): Promise<IdLookup>
+  lookupFor(plan: Plan): Promise<TwoWayLookup>
 }
 
 /** How many other hashes are tried when two cells collide. */
@@ -37,8 +42,9 @@ const SCIENTIFIC_NUMBER = String.raw`\d(\.\d+)?[eE]\+\d+`
  * Cleans and checks each distinct cell once. Rows then travel as hashes, in their order, which a
  * join would not keep, and at a fraction of the cost of their text.
  *
- * It leaves two tables in the database. `ROLE_spellings` has a row for each distinct cell of each
- * source. `ROLE_ids` has the ids in order, so that a row's number is the id's index.
+ * It leaves tables in the database. `ROLE_spellings` has a row for each distinct cell of each
+ * source. `ROLE_ids` has the ids in order, so that a row's number is the id's index. `ROLE_keys`
+ * joins the two.
  */
 export async function buildDictionary(
   db: Database,
@@ -55,14 +61,21 @@ export async function buildDictionary(
   await warnOfRoundedIds(db, role)
   if (format.wholeIds === undefined) await warnOfFloatIds(db, role)
 
+  // Joined once: a join for each of many sources would go through all the ids each time.
+  await db.run(`
+    CREATE ${plans.length > 1 ? 'TABLE' : 'VIEW'} ${role}_keys AS
+    SELECT source, key, ids.rowid::INTEGER AS index
+    FROM ${role}_spellings JOIN ${role}_ids ids USING (id)`)
+  const ids = await fetchIds(db, `${role}_ids`, count)
   return {
-    ids: await fetchIds(db, `${role}_ids`, count),
+    ids,
     async lookupFor(plan) {
       const source = plans.indexOf(plan)
       const keyMap = await fetchKeyMap(db, role, source)
       return {
         key: keys[source],
         indexesIn: (chunk, column) => keyMap.lookUp(keyHalves(db, chunk, column)),
+        idAt: (index) => ids.at(index),
       }
     },
   }
@@ -153,10 +166,7 @@ async function warnOfFloatIds(db: Database, role: IdRole): Promise<void> {
 async function fetchKeyMap(db: Database, role: IdRole, source: number): Promise<KeyMap> {
   const count = await db.number(`SELECT count(*) FROM ${role}_spellings WHERE source = ${source}`)
   const keyMap = new KeyMap(count)
-  const sql = `
-    SELECT key, ids.rowid::INTEGER
-    FROM ${role}_spellings JOIN ${role}_ids ids USING (id)
-    WHERE source = ${source}`
+  const sql = `SELECT key, index FROM ${role}_keys WHERE source = ${source}`
   const columns = { key: 0, index: 1 }
   for await (const chunk of db.chunks(sql)) {
     const halves = keyHalves(db, chunk, columns.key)

@@ -2,7 +2,7 @@ import { UndertoneError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
 import type { Chunk, Database } from '../duckdb.js'
 import { cellText, isBlankSql } from './cell-sql.js'
-import type { IdLookup } from './dictionary.js'
+import type { IdLookup, TwoWayLookup } from './dictionary.js'
 import type { ReadSettings } from './options.js'
 import type { Plan } from './plan.js'
 import { isEmptyValueOne } from './roles.js'
@@ -14,7 +14,11 @@ export interface RowSource {
   readonly db: Database
   readonly plan: Plan
   readonly settings: ReadSettings
-  readonly lookups: { readonly user: IdLookup; readonly item: IdLookup; readonly event?: IdLookup }
+  readonly lookups: {
+    readonly user: TwoWayLookup
+    readonly item: TwoWayLookup
+    readonly event?: IdLookup
+  }
 }
 
 /** Some rows of a table, as far as DuckDB could read them. */

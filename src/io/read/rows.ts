@@ -3,6 +3,7 @@ import { ambiguousNumber, fitsFloat32, NumberReader } from '../numbers.js'
 import { ambiguousDate, TIME_RANGE, TimeReader } from '../times.js'
 import { areMany, type BadRow, badRowsMessage } from './bad-rows.js'
 import { describeInvalidRow } from './invalid-row.js'
+import { leaveOutIfSum, leaveOutIfTotals } from './last-row.js'
 import { decodeRows, ROW_STATE, type RowChunk, type RowSource, rowQuery } from './row-query.js'
 import { numberSql, timeSql } from './shortcuts.js'
 import { showOtherCells, surveyNumbers } from './whole-column.js'
@@ -29,8 +30,10 @@ export interface RowBuffer {
 export async function readRows(source: RowSource, buffer: RowBuffer): Promise<void> {
   const reader = new RowReader(source, buffer)
   await reader.appendAll()
+  await reader.forgiveTotals()
   await reader.checkCompleteness()
   await reader.settleValues()
+  await reader.dropSum()
   await reader.settleTimes()
 }
 
@@ -46,11 +49,17 @@ class RowReader {
   #firstInvalidRow: number | undefined
   #firstRowWithoutTime: number | undefined
   #hasFractions = false
+  /** The slot of the table's first row. */
+  readonly #firstSlot: number
+  /** The last row so far that was neither blank nor filtered, and whether it was valid. */
+  #lastRow = -1
+  #isLastRowValid = false
 
   constructor(source: RowSource, buffer: RowBuffer) {
     const { plan, settings } = source
     this.#source = source
     this.#buffer = buffer
+    this.#firstSlot = buffer.size
     this.#numbers = new NumberReader(settings.decimal, plan.table.delimiter)
     this.#times = new TimeReader(settings.dateOrder, plan.timeNumbers)
     this.#isTimeRequired = settings.timeColumn !== undefined
@@ -84,9 +93,11 @@ class RowReader {
         continue
       }
       const wasAppended = state === kept && this.#appendRow(rows, at)
+      this.#lastRow = this.#rowsDone + at
+      this.#isLastRowValid = wasAppended
       if (!wasAppended) {
         buffer.invalid++
-        this.#firstInvalidRow ??= this.#rowsDone + at
+        this.#firstInvalidRow ??= this.#lastRow
       }
     }
   }
@@ -123,6 +134,29 @@ class RowReader {
     if (buffer.events && rows.events) buffer.events[slot] = rows.events[at]
     buffer.size++
     return true
+  }
+
+  /** A last row of totals is no invalid row. */
+  async forgiveTotals(): Promise<void> {
+    const isAtEnd = this.#rowsDone === this.#source.plan.table.rows
+    if (!isAtEnd || this.#lastRow < 0 || this.#isLastRowValid) return
+    if (!(await leaveOutIfTotals(this.#source, this.#lastRow))) return
+    this.#buffer.invalid--
+    if (this.#firstInvalidRow === this.#lastRow) this.#firstInvalidRow = undefined
+  }
+
+  /** Nor is it an interaction, where it could be read as one. */
+  async dropSum(): Promise<void> {
+    if (!this.#isLastRowValid) return
+    const { users, items, values, size } = this.#buffer
+    const body = {
+      users: users.subarray(this.#firstSlot, size),
+      items: items.subarray(this.#firstSlot, size),
+      values: values?.subarray(this.#firstSlot, size),
+    }
+    if (!(await leaveOutIfSum(this.#source, this.#lastRow, body))) return
+    this.#buffer.size--
+    if (this.#firstRowWithoutTime === this.#lastRow) this.#firstRowWithoutTime = undefined
   }
 
   /** Fails if a row was invalid and may not be skipped, or if the table ended early. */

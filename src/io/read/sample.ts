@@ -2,6 +2,7 @@
 import type { Database } from '../duckdb.js'
 import { anyCellText, isBlankSql } from './cell-sql.js'
 import { type Column, isNested, type Table } from './tables/table.js'
+import { looksLikeTotal } from './total-row.js'
 
 /** The first cells of a column, as trimmed text. Undefined if none were looked at. */
 export type Sample<Key = Column> = (column: Key) => readonly string[] | undefined
@@ -17,8 +18,11 @@ export async function sampleOf(db: Database, table: Table): Promise<Sample> {
   const texts = columns.map((column) => sampledText(table, column))
   const rows = await db.rows(`
     SELECT ${texts} FROM (FROM ${table.relation} LIMIT ${SAMPLE_ROWS}) WHERE NOT ${table.isFiller}`)
-  if (rows.length === 0) return () => undefined
-  const cellsAt = (at: number): string[] => rows.map((row) => String(row[at] ?? '').trim())
+  const records = rows.map((row) => row.map((cell) => String(cell ?? '').trim()))
+  // In a short table, its empty cells would count against their columns.
+  if (records.length > 1 && looksLikeTotal(records[records.length - 1])) records.pop()
+  if (records.length === 0) return () => undefined
+  const cellsAt = (at: number): string[] => records.map((cells) => cells[at])
   const cellsOf = new Map(columns.map(({ sql }, at) => [sql, cellsAt(at)]))
   return ({ sql }) => cellsOf.get(sql)
 }

@@ -2,6 +2,8 @@ import { checkLimit, LIMITS } from '../../../data/limits.js'
 import { UndertoneError } from '../../../support/errors.js'
 import { inform, warn } from '../../../support/task.js'
 import { counted, quoted } from '../../../support/text.js'
+import { isDate } from '../../times.js'
+import { kindOfSubheader } from './subheader.js'
 import type { TableRequest } from './table.js'
 import type { TextRecord } from './text/records.js'
 
@@ -10,7 +12,7 @@ export interface Layout {
   /** Empty strings where there is no header. */
   readonly names: string[]
   readonly hasHeader: boolean
-  /** How many of the first records are titles or the header. */
+  /** How many of the first records are titles, the header, or units below it. */
   readonly skipped: number
 }
 
@@ -62,7 +64,10 @@ export function findLayout(
   if (hasHeader) {
     const names = records[start].fields
     checkWidth(names.length, label)
-    return { names, hasHeader, skipped: start + 1 }
+    const [below, ...rest] = records.slice(start + 1)
+    const subheader = below && kindOfSubheader(below, rest)
+    if (subheader) inform(task, `${label}: left out the ${subheader} below the header.`)
+    return { names, hasHeader, skipped: start + (subheader ? 2 : 1) }
   }
 
   const wasGuessed = request.format.header === undefined
@@ -217,6 +222,7 @@ function looksLikeHeader(
 
 function looksLikeData(cell: string, below: readonly string[]): boolean {
   if (isNumber(cell) || below.includes(cell)) return true
+  if (isDate(cell) && below.every(isDate)) return true
   // Codes such as A17 and B52 have digits in them, and one length.
   const isSuchCode = (other: string): boolean =>
     DIGIT.test(other) && other.trim().length === cell.trim().length
