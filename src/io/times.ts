@@ -34,8 +34,9 @@ const FIRST_SHORT_YEAR_OF_1900S = 69
 
 /** Three numbers with the same separator twice: 2024-02-13, 13.02.2024 or 2/13/24. */
 const DAY = /(\d{4}|\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{1,2})/
-/** What may follow a day: hours and minutes, then perhaps seconds, am or pm, and a zone. */
-const CLOCK = /[ ,T]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m\b)?\s*(.*)/
+/** What may follow a day: an hour, then perhaps minutes, seconds, am or pm, and a zone. */
+const CLOCK =
+  /[ ,T]+(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]m\b|$))\s*([ap]m\b)?\s*(.*)/
 /** A whole cell of a day in digits, with or without a clock. */
 const NUMERIC_DATE = new RegExp(`^${DAY.source}(?:${CLOCK.source})?$`, 'i')
 /** A number with no marks but a decimal point. */

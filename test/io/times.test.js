@@ -103,3 +103,10 @@ test.each(['update_dt', 'orderdates'])("under %s, 45306 is a spreadsheet's day",
   const rows = await read(`user,item,${name}\nu,i,45306\n`, { timeColumn: name })
   expect(rows).toEqual([['u', 'i', 1, Date.parse('2024-01-15')]])
 })
+
+test.for([
+  ['2014-12-18 09', '2014-12-18T09:00Z'],
+  ['12/18/2014 9 pm', '2014-12-18T21:00Z'],
+])('%s, with an hour alone, is a time', ([text, expected]) => {
+  expect(new TimeReader(undefined).read(text)).toBe(Date.parse(expected))
+})
