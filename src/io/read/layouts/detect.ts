@@ -1,6 +1,7 @@
 // Tells a file's layout from its first records. Only what is unmistakable is taken for granted.
 import { plainName, type Role, USUAL_NAMES } from '../../../data/column-names.js'
 import { UndertoneError } from '../../../support/errors.js'
+import { type TaskOptions, warn } from '../../../support/task.js'
 import { areMany } from '../bad-rows.js'
 import type { LayoutName } from '../options.js'
 import { holdsDates, holdsKinds, holdsNumbers, holdsTimes } from '../roles/content.js'
@@ -47,6 +48,9 @@ const MANY_LINES = 20
 const MANY_WIDTHS = 3
 /** Columns of ids from one catalogue have medians within this factor of each other. */
 const ALIKE_FACTOR = 4
+const HIGHEST_USUAL_RATING = 10
+/** More of the second column than this is found in the first too, if both hold one kind of id. */
+const SHARED_SHARE = 0.25
 /** The end of a name such as "items", "item_ids" or "item_id_list:token_seq". */
 const LIST_NAME = /(items|ids|products|tracks|list|seq|sequence|history|basket)$/i
 
@@ -66,11 +70,48 @@ export function certainLayout({ records }: Opening): LayoutName | undefined {
 export function refuseIfDoubtful(opening: Opening, { hasNames = false }): void {
   const doubt = doubtOfPacking(opening) ?? (hasNames ? undefined : doubtWithoutNames(opening))
   if (!doubt) return
-  const layouts: LayoutName[] = [...doubt.layouts, 'rows']
-  const choices = layouts.map((name) => `--layout ${name} (${MEANINGS[name]})`)
-  throw new UndertoneError(
-    `${opening.label}: ${doubt.sign}. Say what a line holds: ${choices.join(', or ')}.`,
+  const choices = choicesOf([...doubt.layouts, 'rows'])
+  throw new UndertoneError(`${opening.label}: ${doubt.sign}. Say what a line holds: ${choices}.`)
+}
+
+/** Warns of a file without names that is most likely rows, but may be short lists or baskets. */
+export function warnIfDoubtful({ label, records }: Opening, task: TaskOptions): void {
+  const doubt = slightDoubt(records.slice(titleCount(records)).map(cellsOf))
+  if (!doubt) return
+  warn(
+    task,
+    `${label} is read as rows, but ${doubt.sign}. ` +
+      `Say what a line holds: ${choicesOf([...doubt.layouts, 'rows'])}.`,
   )
+}
+
+function choicesOf(layouts: readonly LayoutName[]): string {
+  return layouts.map((name) => `--layout ${name} (${MEANINGS[name]})`).join(', or ')
+}
+
+function slightDoubt(rows: Rows): Doubt | undefined {
+  if (rows.length <= 1) return undefined
+  // Who follows whom looks the same as baskets of two, and so do users and items numbered alike.
+  if (arePairsOfOneKind(rows)) {
+    return { sign: 'the same names are in both of its columns', layouts: ['baskets'] }
+  }
+  if (!areListsOfTwo(rows)) return undefined
+  return { sign: 'its third column is much like its second', layouts: ['lists'] }
+}
+
+function arePairsOfOneKind(rows: Rows): boolean {
+  const arePairs = rows.every((cells) => cells.length === PAIR_NAMES.length)
+  if (!arePairs || rows.flat().some(isWhole)) return false
+  const firsts = new Set(columnOf(rows, 0))
+  return columnOf(rows, 1).filter((cell) => firsts.has(cell)).length > SHARED_SHARE * rows.length
+}
+
+/** Whether each user has one line, with two different numbers of one size that are no ratings. */
+function areListsOfTwo(rows: Rows): boolean {
+  const isListOfTwo = (cells: string[]): boolean =>
+    cells.length === TRIPLE_NAMES.length && cells[1] !== cells[2]
+  if (!rows.every(isListOfTwo) || !areDistinct(columnOf(rows, 0)) || !areAlike(rows)) return false
+  return columnOf(rows, 2).some((cell) => Number(cell) > HIGHEST_USUAL_RATING)
 }
 
 /** Refuses to reshape what its header shows to be rows, such as a part that `split` wrote. */
@@ -176,7 +217,8 @@ function holdOnlyIds(rows: Rows): boolean {
   if (!areAlike(rows)) return false
   const isWide = rows.some((cells) => cells.length > TRIPLE_NAMES.length)
   const hasLinePerUser = areDistinct(columnOf(rows, 0))
-  const hasVariedThirds = rows.length >= MANY_LINES && !holdsKinds(columnOf(rows, 2))
+  const areThirdsIds = !holdsKinds(columnOf(rows, 2)) || areListsOfTwo(rows)
+  const hasVariedThirds = rows.length >= MANY_LINES && areThirdsIds
   return [isWide, hasLinePerUser, hasVariedThirds].filter(Boolean).length > 1
 }
 

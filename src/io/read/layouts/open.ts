@@ -8,7 +8,7 @@ import { SPACES } from '../tables/text/fields.js'
 import type { TextFile } from '../tables/text/file.js'
 import type { DialectSample, TextRecord } from '../tables/text/records.js'
 import { blocksReshaper } from './blocks.js'
-import { certainLayout, refuseIfDoubtful, refuseIfRows } from './detect.js'
+import { certainLayout, refuseIfDoubtful, refuseIfRows, warnIfDoubtful } from './detect.js'
 import { basketsReshaper, listsReshaper } from './lists.js'
 import { isMatrixMarket, MatrixMarketReshaper } from './matrix-market.js'
 import type { Opening, Reshaper } from './reshaper.js'
@@ -138,7 +138,9 @@ class LayoutReader {
     if (certain) return certain
     // Whoever names a column of ids has looked at the file, and seen rows.
     const { userColumn, itemColumn } = this.#settings
-    if ((userColumn ?? itemColumn) === undefined) refuseIfDoubtful(opening, { hasNames })
+    if ((userColumn ?? itemColumn) !== undefined) return 'rows'
+    refuseIfDoubtful(opening, { hasNames })
+    if (!hasNames) warnIfDoubtful(opening, this.#request.db.task)
     return 'rows'
   }
 
