@@ -19,6 +19,8 @@ const setOf = (list: string): WordSet => new Set(words(list))
 const LONGEST_NAME = 100
 /** The type that RecBole puts after each name, as in user_id:token. */
 const TYPE_SUFFIX = /:(token|float)(_seq)?$/i
+/** A remark in brackets at the end, as in "Email (Billing)". */
+const FINAL_REMARK = /\([^()]*\)$/
 /** A word in lower case or with one capital, a run of capitals, a number, or other letters. */
 const WORD = /\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{N}+|\p{Lo}+/gu
 /** Two words written as one, such as orderdate, with both captured. */
@@ -53,12 +55,13 @@ const SUBJECTS: Readonly<Record<IdRole, readonly Subjects[]>> = {
 /** Subjects that are ids by themselves. */
 const CODES = setOf('email sku asin isbn')
 const ID_WORDS = setOf(`
-  id key no nr num number code ref uuid guid hash idx index pseudo unique sku uri mbid`)
-const LABEL_WORDS = setOf('name title display handle login address')
+  id key no nr num number code cd ref uuid guid hash idx index pseudo unique sku uri mbid`)
+const LABEL_WORDS = setOf('name title description display handle login address')
 /** Before "item", these make it a line of an order, whose id is not the product's. */
 const LINE_ID = /(^| )(line|order|cart) ?item (id|no|number)$/
 const RANK_OF_LABEL = 1.5
 const RANK_OF_PREFIX = 0.25
+const RANK_OF_REMARK = 0.1
 
 const VALUE_WORDS: readonly WordSet[] = [
   setOf('rating ratings stars'),
@@ -73,7 +76,10 @@ const DEEDS = setOf(`
 /** Words that may stand beside a value's, and leave it a value of the row. */
 const VALUE_COMPANIONS = setOf(`
   line lineitem item items product order user review star given total num number n of sold spent
-  forever`)
+  forever my`)
+/** Whose score is that of the row, and no average. */
+const SCORERS = setOf('review my')
+const SUMMARIES = setOf('average avg mean median min max')
 const VALUE_HINTS = setOf('amount duration seconds revenue liked')
 
 const TIME_WORDS: readonly WordSet[] = [
@@ -113,7 +119,21 @@ export function wordsOfName(name: string): string[] {
 
 /** For a name such as user_pseudo_id or "Lineitem sku": a subject, then only words for its id. */
 export function idRank(name: string, role: IdRole): number | undefined {
-  const all = wordsOfName(name)
+  return rankDespiteRemark(name, (all) => idRankOfWords(all, role))
+}
+
+/** A name that suits only without its remark comes just after one that has none. */
+function rankDespiteRemark(
+  name: string,
+  rankOf: (all: readonly string[]) => number | undefined,
+): number | undefined {
+  const rank = rankOf(wordsOfName(name))
+  if (rank !== undefined || name.length > LONGEST_NAME || !FINAL_REMARK.test(name)) return rank
+  const bareRank = rankOf(wordsOfName(name.replace(FINAL_REMARK, '')))
+  return bareRank === undefined ? undefined : bareRank + RANK_OF_REMARK
+}
+
+function idRankOfWords(all: readonly string[], role: IdRole): number | undefined {
   if (LINE_ID.test(all.join(' '))) return undefined
   const ordered = all[0] === 'id' ? [...all.slice(1), 'id'] : all
   const ranks = ordered.flatMap((_, at) => rankWithSubjectAt(ordered, at, role) ?? [])
@@ -136,13 +156,17 @@ function rankWithSubjectAt(all: readonly string[], at: number, role: IdRole): nu
 
 /** For a name such as "Lineitem quantity" or hours_played, but not average_rating. */
 export function valueRank(name: string): number | undefined {
-  const all = wordsOfName(name)
+  const isSummary = hasAny(wordsOfName(name), SUMMARIES)
+  return isSummary ? undefined : rankDespiteRemark(name, valueRankOfWords)
+}
+
+function valueRankOfWords(all: readonly string[]): number | undefined {
   if (!all.every(suitsValue)) return undefined
   const rank = firstGroupIn(all, VALUE_WORDS)
   if (rank !== undefined) return rank
-  const isMeasured = hasAny(all, MEASURES) || all.includes('time')
-  const isReviewScore = all.includes('review') && all.includes('score')
-  return (isMeasured && hasAny(all, DEEDS)) || isReviewScore ? VALUE_WORDS.length : undefined
+  const isMeasured = hasAny(all, MEASURES) || all.includes('time') || all.includes('items')
+  const isOwnScore = hasAny(all, SCORERS) && all.includes('score')
+  return (isMeasured && hasAny(all, DEEDS)) || isOwnScore ? VALUE_WORDS.length : undefined
 }
 
 function suitsValue(word: string): boolean {

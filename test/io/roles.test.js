@@ -70,20 +70,35 @@ describe('an export', () => {
 })
 
 describe('the words in a name', () => {
-  test.each(['user_pseudo_id', 'Customer Email', 'fullVisitorId', 'id_customer', 'Buyer No.'])(
-    'make %s the user',
-    (name) => expect(rolesOf({ [name]: IDS, item: IDS }).user).toBe(name),
-  )
+  test.each([
+    'user_pseudo_id',
+    'Customer Email',
+    'fullVisitorId',
+    'id_customer',
+    'Buyer No.',
+    'Email (Billing)',
+  ])('make %s the user', (name) => expect(rolesOf({ [name]: IDS, item: IDS }).user).toBe(name))
 
-  test.each(['Lineitem sku', 'game-title', 'artist_id:token', 'productcode', 'track_uri'])(
-    'make %s the item',
-    (name) => expect(rolesOf({ user: IDS, [name]: IDS }).item).toBe(name),
-  )
+  test.each([
+    'Lineitem sku',
+    'game-title',
+    'artist_id:token',
+    'productcode',
+    'track_uri',
+    'PROD_CD',
+    'itemDescription',
+  ])('make %s the item', (name) => expect(rolesOf({ user: IDS, [name]: IDS }).item).toBe(name))
 
-  test.each(['Hours', 'Lineitem quantity', 'hours_played', 'click_count', 'star_rating'])(
-    'make %s the value',
-    (name) => expect(rolesOf({ ...PAIR, [name]: IDS }).value).toBe(name),
-  )
+  test.each([
+    'Hours',
+    'Lineitem quantity',
+    'hours_played',
+    'click_count',
+    'star_rating',
+    'Quantity (- Refund)',
+    'Items purchased',
+    'my_score',
+  ])('make %s the value', (name) => expect(rolesOf({ ...PAIR, [name]: IDS }).value).toBe(name))
 
   test.each(['Order Date', 'InvoiceDate', 'event_timestamp', 'purchased_at', 'orderdate'])(
     'make %s the time',
@@ -93,6 +108,7 @@ describe('the words in a name', () => {
   test.each([
     ['average_rating', IDS],
     ['page_count', IDS],
+    ['Rating (average)', IDS],
     ['Tax 1 Value', IDS],
     ['birth_date', DAYS],
     ['release date', DAYS],
@@ -149,7 +165,7 @@ describe('of two columns for one role', () => {
 
 describe('an unused column', () => {
   test.each([
-    ['Datum', '13.02.2024', /warning: .*position.*"Datum".*--time-column/],
+    ['birthday', '13.02.2024', /warning: .*position.*"birthday".*--time-column/],
     ['amount', '12.5', /counts 1.*"amount".*--value-column/],
     ['what', 'purchase', /"what".*--event-column/],
   ])('%s that holds %s is named, with its flag', async (name, cell, message) => {
@@ -176,12 +192,13 @@ describe('with no header', () => {
     ])
   })
 
-  test('dates where the item would be are refused', async () => {
-    await expect(read('1,2024-02-13,7\n2,2024-02-14,8\n')).rejects.toThrow('--item-column')
+  test('dates where the item would be are refused, with the columns that could be it', async () => {
+    const reading = read('1,2024-02-13,7,30\n2,2024-02-14,8,31\n')
+    await expect(reading).rejects.toThrow('--item-column: column 3 holds "7", column 4 holds "30"')
   })
 
   test('words where the value would be are refused with its flag', async () => {
-    const messages = await messagesOf('1,7,red,2\n1,8,blue,3\n2,7,red,1\n')
+    const messages = await messagesOf('1,7,red,2\n1,8,blue,3\n2,7,blue,1\n')
     expect(messages).toContain('--value-column')
     expect(messages).not.toContain('--skip-invalid')
   })

@@ -8,6 +8,7 @@ import { refuseTooManyIds } from './id-estimate.js'
 import { withoutItemlessEvents } from './itemless.js'
 import type { ReadSettings } from './options.js'
 import { nameLookalikes } from './roles/doubts.js'
+import { warnOfGuesses } from './roles/guesses.js'
 import { describeRoles, findRoles, type Roles } from './roles.js'
 import { firstFilledCells, type Sample, sampleOf } from './sample.js'
 import type { Column, Table } from './tables/table.js'
@@ -37,7 +38,9 @@ export async function planTables(
     const plan = await planTable(db, table, settings, earlier?.sample)
     if (plans.length > 0) checkValuesAgree(plans[0], plan)
     plans.push(plan)
-    if (!earlier) nameLookalikes(plan, settings, db.task)
+    if (earlier) continue
+    warnOfGuesses(plan, settings, db.task)
+    nameLookalikes(plan, settings, db.task)
   }
   warnOfMissingTimes(db, plans)
   await refuseTooManyIds(db, 'user', plans)

@@ -4,6 +4,7 @@ import { UndertoneError, UsageError } from '../../support/errors.js'
 import type { Given } from '../../support/options.js'
 import { quoted } from '../../support/text.js'
 import type { columnOptions } from './options.js'
+import { onlyDates, onlyOtherIds } from './roles/by-elimination.js'
 import { eventColumn, idColumn, timeColumn, valueColumn } from './roles/by-name.js'
 import { eventColumnAt, idColumnAt, timeColumnAt, valueColumnAt } from './roles/by-position.js'
 import { type Choice, flagFor, type SomeRoles, unusedPart } from './roles/choice.js'
@@ -43,9 +44,26 @@ export function findRoles<Column extends Named>(
       ? chooseByName(choice, role, roles, given)
       : chooseByPosition(choice, role, roles, table.columns)
   }
+  if (table.hasHeader) fillByElimination(table, roles, openRoles, sample)
   const { user, item } = roles
   if (!user || !item) throw missingRolesError(table, roles)
   return { ...roles, user, item }
+}
+
+function fillByElimination<Column extends Named>(
+  table: Heading<Column>,
+  roles: SomeRoles<Column>,
+  openRoles: readonly Role[],
+  sample: Sample<Column>,
+): void {
+  const choiceOf = (role: Role): Choice<Column> => ({
+    table: unusedPart(table, roles),
+    sample,
+    flag: flagFor(role),
+  })
+  if (roles.item) roles.user ??= onlyOtherIds(choiceOf('user'), roles.item)
+  if (roles.user) roles.item ??= onlyOtherIds(choiceOf('item'), roles.user)
+  if (openRoles.includes('time')) roles.time ??= onlyDates(choiceOf('time'), roles)
 }
 
 function chooseByName<Column extends Named>(
@@ -69,7 +87,7 @@ function chooseByPosition<Column extends Named>(
   if (role === 'event') return eventColumnAt(choice)
   if (role === 'value') return valueColumnAt(choice, all, roles)
   if (role === 'time') return timeColumnAt(choice, all, roles)
-  return idColumnAt(choice, role)
+  return idColumnAt(choice, role, roles)
 }
 
 /** Beside an event, an empty count is 1: a view has no quantity. An empty rating is no star. */

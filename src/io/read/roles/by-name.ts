@@ -4,20 +4,23 @@ import { namesRatings, plainName, STEP_NAMES, USUAL_NAMES } from '../../../data/
 import { type Named, usualColumn } from '../../../data/heading.js'
 import { eventWordsIn, type IdRole, idRank, timeRank, valueRank } from '../../../data/name-words.js'
 import { quoted } from '../../../support/text.js'
-import { bestRanked, type Choice, closeCall } from './choice.js'
+import { among, bestRanked, type Choice, closeCall } from './choice.js'
 import {
   emptyShare,
   holdsKinds,
+  holdsLineNumbers,
   holdsNumbers,
   holdsSteps,
   holdsTimes,
   holdsUsualKinds,
+  isMissingMark,
 } from './content.js'
+import { determines } from './relations.js'
 
 /** Usual names that stand in for a user or an item only where the table has no real one. */
 const STAND_IN = /^(session|playlist|album|artist|location|place)(id)?$/
 /** Names of this rank or better say outright that they hold users or items. */
-const OUTRIGHT_RANK = 0.25
+export const OUTRIGHT_RANK = 0.25
 /** More empty cells than this share are a trait of the column, not slips. */
 const FEW_EMPTY = 0.1
 
@@ -27,20 +30,37 @@ export function idColumn<Column extends Named>(
   role: IdRole,
   { mayBeEmpty = false } = {},
 ): Column | undefined {
-  const emptyShareOf = (column: Column): number => emptyShare(choice.sample(column) ?? ['unseen'])
-  const best = likeliestIdColumn(choice, role)
+  const emptyShareOf = (column: Column): number => {
+    const cells = choice.sample(column) ?? ['unseen']
+    return emptyShare(cells.map((cell) => (isMissingMark(cell) ? '' : cell)))
+  }
+  const best = passOverLineNumbers(choice, role)
   if (!best || emptyShareOf(best) <= FEW_EMPTY) return best
   const isAllEmpty = emptyShareOf(best) === 1
   if (mayBeEmpty && !isAllEmpty) return best
 
   const fuller = choice.table.columns.filter((column) => emptyShareOf(column) <= FEW_EMPTY)
-  const rival = likeliestIdColumn({ ...choice, table: { ...choice.table, columns: fuller } }, role)
+  const rival = likeliestIdColumn(among(choice, fuller), role)
   if (!rival || isAllEmpty) return rival ?? best
   throw closeCall(
     choice,
     role,
     `${quoted(rival.name)} or ${quoted(best.name)}, which is often empty`,
   )
+}
+
+/** A shop's "Item #" may only count the lines of each order, beside the product's own code. */
+function passOverLineNumbers<Column extends Named>(
+  choice: Choice<Column>,
+  role: IdRole,
+): Column | undefined {
+  const best = likeliestIdColumn(choice, role)
+  const cells = best && choice.sample(best)
+  if (role !== 'item' || !cells || !holdsLineNumbers(cells)) return best
+  const others = choice.table.columns.filter(
+    (column) => !determines(cells, choice.sample(column) ?? []),
+  )
+  return likeliestIdColumn(among(choice, others), role) ?? best
 }
 
 function likeliestIdColumn<Column extends Named>(

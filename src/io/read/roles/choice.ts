@@ -29,6 +29,14 @@ export function unusedPart<Column extends Named>(
   return { ...table, columns: table.columns.filter((column) => !used.includes(column)) }
 }
 
+/** The same choice, among fewer columns. */
+export function among<Column extends Named>(
+  choice: Choice<Column>,
+  columns: readonly Column[],
+): Choice<Column> {
+  return { ...choice, table: { ...choice.table, columns } }
+}
+
 /** The column of the lowest rank. Two of that rank are refused, unless they hold the same. */
 export function bestRanked<Column extends Named>(
   choice: Choice<Column>,

@@ -17,8 +17,8 @@ const FEW_KINDS = 20
 const EPOCH_NUMBER = /^\d{9,19}(\.\d+)?$/
 /** A whole number that is too small to be taken for a moment. */
 const STEP_NUMBER = /^\d{1,8}(\.0)?$/
-/** An ASIN, or an ISBN of either length. */
-const PRODUCT_CODE = /^(B0[\dA-Z]{8}|\d{9}X|0\d{9}|97[89]\d{10})$/
+const FRACTION = /^-?\d+\.0*[1-9]\d*$/
+const MISSING_MARK = /^(NA|#?N\/A|NULL|null|NaN|nan|None|undefined|\\N|\(not set\))$/
 
 const USUAL_KINDS = new Set(
   words(`
@@ -54,11 +54,33 @@ export function holdsSteps(cells: Cells): boolean {
   return cells.every((cell) => STEP_NUMBER.test(cell))
 }
 
-/** Whether nearly all filled cells are codes that only products have. */
-export function holdsProductCodes(cells: Cells): boolean {
-  const isCodeOrShortIsbn = (cell: string): boolean =>
-    PRODUCT_CODE.test(cell) || EPOCH_NUMBER.test(cell)
-  return cells.some((cell) => PRODUCT_CODE.test(cell)) && holdsMostly(cells, isCodeOrShortIsbn)
+/** Whether the cells count 1, 2, 3 and start again, as the lines of orders do. */
+export function holdsLineNumbers(cells: Cells): boolean {
+  const starts = cells.filter((cell) => cell === '1').length
+  const counts = cells.every((cell, row) => cell === '1' || isNext(cells, row))
+  return counts && starts > 1
+}
+
+/** Whether the cells count the rows, from 0 or from 1. */
+export function holdsRowNumbers(cells: Cells): boolean {
+  const [first] = cells
+  return (
+    (first === '0' || first === '1') && cells.every((_, row) => row === 0 || isNext(cells, row))
+  )
+}
+
+function isNext(cells: Cells, row: number): boolean {
+  return cells[row] === String(Number(cells[row - 1]) + 1)
+}
+
+/** Whether nearly all filled cells are numbers with a fraction, as coordinates and prices are. */
+export function holdsFractions(cells: Cells): boolean {
+  return holdsMostly(cells, (cell) => FRACTION.test(cell))
+}
+
+/** Whether a cell is what a database or a data frame writes for a missing one. */
+export function isMissingMark(cell: string): boolean {
+  return MISSING_MARK.test(cell)
 }
 
 /** Whether the cells are a few labels, over and over. */
@@ -79,7 +101,8 @@ function isUsualKind(label: string): boolean {
   return wordsOfName(label).some((word) => USUAL_KINDS.has(word))
 }
 
-function holdsMostly(cells: Cells, test: (cell: string) => boolean): boolean {
+/** Whether some cells are filled, and nearly all of those pass a test. */
+export function holdsMostly(cells: Cells, test: (cell: string) => boolean): boolean {
   const filled = cells.filter((cell) => cell !== '')
   const mostMisses = (1 - LARGE_SHARE) * filled.length
   let misses = 0

@@ -9,13 +9,8 @@ import type { ReadSettings } from '../options.js'
 import type { Plan } from '../plan.js'
 import type { Column, Table } from '../tables/table.js'
 import { flagFor, unusedPart } from './choice.js'
-import {
-  holdsDates,
-  holdsNumbers,
-  holdsProductCodes,
-  holdsTimes,
-  holdsUsualKinds,
-} from './content.js'
+import { holdsDates, holdsNumbers, holdsTimes, holdsUsualKinds } from './content.js'
+import { holdsProductCodes } from './item-first.js'
 
 interface Lookalike {
   readonly role: Role
@@ -66,7 +61,7 @@ export function nameLookalikes(plan: Plan, settings: ReadSettings, task: TaskOpt
   }
 }
 
-/** With no header, nothing but the ids themselves can show that the items come first. */
+/** Says so where the items of a table with no header were taken to come first, or may. */
 export function warnIfTransposed(
   plan: Plan,
   data: Interactions,
@@ -75,14 +70,21 @@ export function warnIfTransposed(
 ): void {
   const { table, roles } = plan
   const wasNamed = settings.userColumn !== undefined || settings.itemColumn !== undefined
-  const sign = table.hasHeader || wasNamed ? undefined : signOfTransposing(plan, data)
-  if (!sign) return
+  if (table.hasHeader || wasNamed) return
+  const userPosition = table.columns.indexOf(roles.user) + 1
   const itemPosition = table.columns.indexOf(roles.item) + 1
-  warn(
-    task,
-    `${table.label} has no header, and ${sign}. ` +
-      `If the items come first, pass --user-column ${itemPosition}.`,
-  )
+  const start = `${table.label} has no header, and`
+  if (itemPosition < userPosition) {
+    warn(
+      task,
+      `${start} product codes come first, so it was read as with --user-column ${userPosition}. ` +
+        `If they are the users, pass --user-column ${itemPosition}.`,
+    )
+    return
+  }
+  const sign = signOfTransposing(plan, data)
+  if (!sign) return
+  warn(task, `${start} ${sign}. If the items come first, pass --user-column ${itemPosition}.`)
 }
 
 function signOfTransposing({ roles, sample }: Plan, data: Interactions): string | undefined {
