@@ -11,6 +11,7 @@ import { blocksReshaper } from './blocks.js'
 import { certainLayout, refuseIfDoubtful, refuseIfRows, warnIfDoubtful } from './detect.js'
 import { basketsReshaper, listsReshaper } from './lists.js'
 import { isMatrixMarket, MatrixMarketReshaper } from './matrix-market.js'
+import { withNestedItems } from './nested.js'
 import type { Opening, Reshaper } from './reshaper.js'
 import {
   firstRecordsOf,
@@ -110,7 +111,10 @@ class LayoutReader {
   async #reshapeTable(table: Table): Promise<Table> {
     const { db, format } = this.#request
     const mayBeLaidOut = this.#settings.layout === undefined && !table.hasHeader
-    if (table.delimiter !== undefined || !(this.#isToldToReshape || mayBeLaidOut)) return table
+    if (table.delimiter !== undefined) return table
+    if (!this.#isToldToReshape && !mayBeLaidOut) {
+      return withNestedItems(db, table, this.#settings.itemColumn)
+    }
     const source = tableSource(db, table)
     const records = await firstRecordsOf(source)
     if (records.length === 0) return table

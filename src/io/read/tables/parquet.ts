@@ -69,6 +69,7 @@ export function parquetTable(files: readonly ParquetFile[]): Table {
     hasHeader: true,
     rows: files.reduce((sum, file) => sum + file.rows, 0),
     relation: `${scanOf(paths)} AS parquet(${aliases})`,
+    hasFileIndex: true,
     isPadded: false,
     isFiller: 'false',
     fieldCount: String(columns.length),

@@ -24,6 +24,8 @@ export interface Table {
   /** Whether spaces around a cell may be mere layout, as in a file that people type. */
   readonly isPadded: boolean
   readonly delimiter?: string
+  /** Whether the relation has DuckDB's `file_index`, which a copy must keep for partitions. */
+  readonly hasFileIndex?: boolean
   /** SQL that is true for a blank row or a repeat of the header. */
   readonly isFiller: string
   /** SQL for the number of fields that a row really had; negative if it could not be parsed. */
