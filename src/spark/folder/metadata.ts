@@ -36,8 +36,9 @@ export async function readMetadata(path: string, expectedClass: string): Promise
   }
   const metadata = await parseFirstLine(folder)
   if (metadata?.class === expectedClass) return metadata
-  const advice = adviceOnClass(metadata?.class)
-  throw new UndertoneError(`${path} holds a ${metadata?.class}, not a Spark ${shortName}.${advice}`)
+  const found = typeof metadata?.class === 'string' ? metadata.class : 'model of no known class'
+  const advice = adviceOnClass(found)
+  throw new UndertoneError(`${path} holds a ${found}, not a Spark ${shortName}.${advice}`)
 }
 
 async function parseFirstLine(folder: string): Promise<Metadata | null> {
@@ -53,9 +54,9 @@ async function parseFirstLine(folder: string): Promise<Metadata | null> {
 }
 
 /** Where to look, if the class is one that holds other models. */
-function adviceOnClass(found: string | undefined): string {
-  if (found?.endsWith('PipelineModel')) return ' Name the folder of that stage, under stages/.'
-  if (found?.endsWith('Model')) return ' After tuning, name its bestModel folder.'
+function adviceOnClass(found: string): string {
+  if (found.endsWith('PipelineModel')) return ' Name the folder of that stage, under stages/.'
+  if (found.endsWith('Model')) return ' After tuning, name its bestModel folder.'
   return ''
 }
 
