@@ -53,6 +53,23 @@ const logRows = [...data, ...[...data].slice(0, REPEATED_ROWS)].map((row, at, al
 const log = Interactions.from(logRows)
 const events = { eventWeights: { view: 0.5, purchase: 4 }, targetEvents: ['purchase'] }
 
+/** Every type of attribute, each with a gap, and items that the model cannot list. */
+const described = ItemTable.from(
+  itemRows.map((row, at) => {
+    const more = { tags: [`t${at % 2}`, `ü${at % 5}`], price: at / 4, inStock: at % 3 > 0 }
+    return at === 2 ? { item: row.item } : { ...row, ...more }
+  }),
+)
+/** Two event logs, one with gaps in its numbers. */
+const numbered = (rows, id, step) =>
+  Interactions.from(rows).fromLog(
+    id,
+    Float64Array.from(rows.keys(), (at) => 1 + at * step),
+  )
+const logged = numbered(logRows.slice(10), 'shop', 1).concat(
+  numbered(logRows.slice(0, 10), 'app', 2),
+)
+
 /** The data and options of each. An algorithm that is not named here is saved at its defaults. */
 const kinds = {
   ...Object.fromEntries(ALGORITHM_NAMES.map((algorithm) => [algorithm, [log, { algorithm }]])),
@@ -64,6 +81,7 @@ const kinds = {
   'item-knn': [data, { algorithm: 'item-knn', neighbours: 5 }],
   warp: [data, { algorithm: 'warp', rank: 3 }],
   ease: [data, { algorithm: 'ease', neighbours: 8 }],
+  attributes: [logged, { algorithm: 'ease', neighbours: 8, items: described }],
   blend: [log, { algorithm: 'blend', rank: 3, items, ...events }],
 }
 

@@ -13,6 +13,20 @@ export function answersOf(model) {
     similar: model.similarItems('i1', { k: 2 }),
     prediction: model.predict('u2', 'i3'),
     ...(info.hasOrder && answersOfLog(model)),
+    ...(info.attributes && answersOfAttributes(model)),
+    ...(info.eventLogs && {
+      held: info.eventLogs.map(({ id }) => [...model.model.held.rangesOf(id)]),
+    }),
+  }
+}
+
+/** The whole catalogue, and a list that is filtered by its last attribute. */
+function answersOfAttributes(model) {
+  const { itemIds, otherIds } = model.model.attributes
+  const filter = { attribute: model.info.attributes.at(-1).name, noneOf: [null] }
+  return {
+    catalogue: [...itemIds, ...otherIds].map((item) => model.attributesOf(item)),
+    filtered: model.recommend('u1', { k: 4, filter, attributes: true }),
   }
 }
 
