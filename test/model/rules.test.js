@@ -38,9 +38,12 @@ function plainLikeness({ model }) {
 function oracle(whole, { k, boosts = [], maxPer = {}, diversity = 0, likeness }) {
   const factorOf = (item) =>
     boosts.reduce((all, { holds, factor }) => (holds(rowOf(item)) ? all * factor : all), 1)
-  const boosted = whole.map(({ item, score }) => {
-    const factor = score < 0 ? 1 / factorOf(item) : factorOf(item)
-    return { item, score: Math.fround(Math.fround(score) * factor) }
+  const boosted = whole.map(({ item, score: shown }) => {
+    const score = Math.fround(shown)
+    const factor = factorOf(item)
+    const scaled = score < 0 ? score / factor : score * factor
+    const least = score + (factor - 1) * 0.01 * Math.abs(Math.fround(whole[0].score))
+    return { item, score: Math.fround(factor > 1 ? Math.max(scaled, least) : scaled) }
   })
   boosted.sort((a, b) => b.score - a.score || (a.item < b.item ? -1 : 1))
 
@@ -110,6 +113,13 @@ describe.each(shopModels)('%s', (_, trained) => {
       const whole = list({ k: ALL, filter: rules.filter })
       expectSameList(list(toOptions(rules)), oracle(whole, { ...rules, likeness }))
     }
+  })
+
+  test('puts its last item first under a large boost', async () => {
+    const model = await trained()
+    const last = model.recommend('u1', { k: ALL, filter: 'title!=' }).at(-1)
+    const boost = { filter: { attribute: 'title', anyOf: [last.title] }, factor: 1e6 }
+    expect(model.recommend('u1', { k: 1, boost })[0].item).toBe(last.item)
   })
 
   test('gives the same lists under rules in a batch as one at a time', async () => {

@@ -29,6 +29,8 @@ export interface Queries {
 interface OpenList {
   readonly query: number
   readonly picker: Picker
+  /** Its best score before any boost, once the first round has shown it. */
+  best?: number
 }
 
 /** With `maxPer`, the first round asks for this many candidates for each place. */
@@ -108,7 +110,8 @@ class RuledRanking {
 
     const stillOpen: OpenList[] = []
     for (const [at, list] of open.entries()) {
-      const candidates = bestOfTiers(byTier, tiers, at).slice(0, depth)
+      list.best ??= bestScoreOf(byTier, at)
+      const candidates = bestOfTiers(byTier, tiers, { query: at, best: list.best }).slice(0, depth)
       const areAll = candidates.length < depth || depth === this.#model.itemIds.size
       if (!list.picker.fill(candidates, { areAll })) stillOpen.push(list)
       yield
@@ -134,15 +137,20 @@ function firstDepth(picking: Picking): number {
   return picking.caps.length > 0 ? CANDIDATES_PER_CAPPED_PLACE * needed : needed
 }
 
+function bestScoreOf(byTier: readonly RankedLists[], query: number): number {
+  const filled = byTier.filter(({ lengths }) => lengths[query] > 0)
+  return Math.max(...filled.map(({ scores, k }) => scores[query * k]))
+}
+
 /** A boost keeps the order within a tier, so the best of all are among the best of each. */
 function bestOfTiers(
   byTier: readonly RankedLists[],
   tiers: readonly Tier[],
-  query: number,
+  { query, best }: { query: number; best: number },
 ): ScoredItem[] {
   const candidates = byTier.flatMap((lists, tier) =>
     Array.from(listOf(lists, query), (item, place) => {
-      const score = boosted(lists.scores[query * lists.k + place], tiers[tier].factor)
+      const score = boosted(lists.scores[query * lists.k + place], tiers[tier].factor, best)
       return { item, score }
     }),
   )

@@ -61,7 +61,15 @@ function splitTiers(
   return halves.filter(({ selection }) => selection.items().length > 0)
 }
 
-/** A factor above 1 raises any score, so a negative one is divided by it. */
-export function boosted(score: number, factor: number): number {
-  return Math.fround(score < 0 ? score / factor : score * factor)
+/** A boost treats a score as at least this share of the best one. */
+const LEAST_SHARE_OF_BEST = 0.01
+
+/**
+ * A score times a factor, or divided by it if negative. Scores around 0 and below would then never
+ * overtake others, so they gain at least what a small share of the `best` score would.
+ */
+export function boosted(score: number, factor: number, best: number): number {
+  const scaled = score < 0 ? score / factor : score * factor
+  const leastGain = (factor - 1) * LEAST_SHARE_OF_BEST * Math.abs(best)
+  return Math.fround(factor > 1 ? Math.max(scaled, score + leastGain) : scaled)
 }
