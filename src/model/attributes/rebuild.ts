@@ -43,8 +43,7 @@ export async function withItemTable<Model extends Described>(
 
 /** The model with its changed attributes packed like the others. */
 export function* settled<Model extends Described>(model: Model): Steps<Model> {
-  const hasChanges = model.attributes?.columns.some(({ changes }) => !changes.isEmpty)
-  return hasChanges ? { ...model, ...(yield* describe(model, model.itemIds)) } : model
+  return { ...model, ...(yield* describe(model, model.itemIds)) }
 }
 
 /** A model's titles and attributes, for the same items or for more. */
@@ -53,6 +52,10 @@ export function* describe(
   itemIds: IdIndex,
   fresh = NOTHING_FRESH,
 ): Steps<Descriptions> {
+  const hasChanges = model.attributes?.columns.some(({ changes }) => !changes.isEmpty)
+  const isAsItWas = !hasChanges && fresh === NOTHING_FRESH && itemIds.size === model.itemIds.size
+  if (isAsItWas) return { attributes: model.attributes, titles: model.titles }
+
   const hasAttributes = model.attributes !== undefined || fresh.columns.length > 0
   const attributes = hasAttributes ? yield* rebuild(model, itemIds, fresh) : undefined
   const titleColumn = attributes && titleAttribute(attributes)

@@ -34,6 +34,10 @@ const MOST_FLAGS = 32e6
 /** Longer filters are lists of values that hardly come twice. */
 const LONGEST_KEPT_KEY = 16_384
 
+/** A word whose four bytes are each 1. */
+const FOUR_FLAGS = 0x01010101
+const HIGH_BYTE = 24
+
 /** The entries of models with these items, the least recently used first. */
 const cacheOf = onceForEach((_: IdIndex) => new Map<string, Entry>())
 
@@ -55,16 +59,18 @@ export function selectBoth(
   other: Selection,
 ): Selection {
   if (!one) return other
-  return derive(table, `(${one.key}&${other.key})`, [one, other], (flags) => {
-    for (let item = 0; item < flags.length; item++)
-      flags[item] = one.flags[item] & other.flags[item]
+  return derive(table, `(${one.key}&${other.key})`, [one, other], (words) => {
+    const ours = wordsOf(one.flags)
+    const theirs = wordsOf(other.flags)
+    for (let at = 0; at < words.length; at++) words[at] = ours[at] & theirs[at]
   })
 }
 
 /** The items that are not in a selection. */
 export function selectOthers(table: AttributeTable, part: Selection): Selection {
-  return derive(table, `!${part.key}`, [part], (flags) => {
-    for (let item = 0; item < flags.length; item++) flags[item] = part.flags[item] ^ 1
+  return derive(table, `!${part.key}`, [part], (words) => {
+    const theirs = wordsOf(part.flags)
+    for (let at = 0; at < words.length; at++) words[at] = theirs[at] ^ FOUR_FLAGS
   })
 }
 
@@ -80,7 +86,7 @@ function selectByTest(table: AttributeTable, test: Test): Selection {
     const items = changed.filter((item) => typeof item === 'number')
     return keep(table, { attribute, selection: retested(known.selection, items, matcher) })
   }
-  const flags = new Uint8Array(table.itemIds.size)
+  const flags = createFlags(table.itemIds.size)
   matcher.markAll(flags)
   return keep(table, { attribute, selection: toSelection(key, flags) })
 }
@@ -91,7 +97,8 @@ function retested(selection: Selection, items: readonly number[], matcher: Match
   const hasMoved = (item: number): boolean => Number(matcher.passes(item)) !== flags[item]
   const moved = items.filter((item) => item < flags.length && hasMoved(item))
   if (moved.length === 0) return selection
-  const copy = flags.slice()
+  const copy = createFlags(flags.length)
+  copy.set(flags)
   for (const item of moved) copy[item] ^= 1
   return toSelection(key, copy)
 }
@@ -100,12 +107,12 @@ function derive(
   table: AttributeTable,
   key: string,
   parts: readonly Selection[],
-  fill: (flags: Uint8Array) => void,
+  fill: (words: Int32Array) => void,
 ): Selection {
   const known = cacheOf(table.itemIds).get(key)
   if (known?.parts?.every((part, at) => part === parts[at])) return keep(table, known)
-  const flags = new Uint8Array(table.itemIds.size)
-  fill(flags)
+  const flags = createFlags(table.itemIds.size)
+  fill(wordsOf(flags))
   const isUnchanged = known !== undefined && Buffer.compare(known.selection.flags, flags) === 0
   return keep(table, { parts, selection: isUnchanged ? known.selection : toSelection(key, flags) })
 }
@@ -124,17 +131,31 @@ function keep({ itemIds }: AttributeTable, entry: Entry): Selection {
   return selection
 }
 
+/** Their buffer holds whole words, so that flags can be combined four at a time. */
+function createFlags(count: number): Uint8Array {
+  const words = new Int32Array(Math.ceil(count / Int32Array.BYTES_PER_ELEMENT))
+  return new Uint8Array(words.buffer, 0, count)
+}
+
+function wordsOf(flags: Uint8Array): Int32Array {
+  return new Int32Array(flags.buffer)
+}
+
 function toSelection(key: string, flags: Uint8Array): Selection {
   return { key, flags, items: once(() => flaggedItems(flags)) }
 }
 
 function flaggedItems(flags: Uint8Array): Int32Array {
+  let size = 0
+  // Multiplying sums a word's four bytes into its highest.
+  const words = wordsOf(flags)
+  for (let at = 0; at < words.length; at++) size += Math.imul(words[at], FOUR_FLAGS) >>> HIGH_BYTE
   // Always written, and kept only if flagged: a branch here could not be predicted.
-  const items = new Int32Array(flags.length + 1)
+  const items = new Int32Array(size + 1)
   let count = 0
   for (let item = 0; item < flags.length; item++) {
     items[count] = item
     count += flags[item]
   }
-  return items.slice(0, count)
+  return items.subarray(0, count)
 }
