@@ -118,3 +118,9 @@ export function toLogTime({ isCalendar, unit, now }: Clock, time: number): numbe
 export function fromLogTime({ isCalendar, unit }: Clock, time: number): number {
   return isCalendar ? time : time / unit
 }
+
+/** When a row without a step happens, for a user whose latest row, if they have any, is then. */
+export function nextStep(clock: Clock, latest: number | undefined): number {
+  if (clock.isShared) return clock.now
+  return latest === undefined ? clock.now - clock.span * clock.unit : latest + clock.unit
+}

@@ -7,6 +7,7 @@ import { HeldEvents } from './held-events.js'
 import { IdIndex } from './id-index.js'
 import { joinLogged, type LoggedRows, markHeld, selectLogged } from './logged-events.js'
 import { gather, rowSlices } from './steps.js'
+import { dropUnusedIds } from './unused-ids.js'
 
 /** One play, click or rating. A whole-number id stands for its decimal text. */
 export interface InteractionRow {
@@ -243,20 +244,4 @@ function* rowsWhere(size: number, keep: (row: number) => boolean): Steps<Int32Ar
     }
   })
   return rows.subarray(0, count)
-}
-
-/** The ids that `indexes` refers to. Renumbers `indexes` in place to match. */
-export function* dropUnusedIds(ids: IdIndex, indexes: Int32Array): Steps<IdIndex> {
-  const used = new Uint8Array(ids.size)
-  yield* rowSlices(indexes.length, (start, end) => {
-    for (let row = start; row < end; row++) used[indexes[row]] = 1
-  })
-  if (!used.includes(0)) return ids
-  const renumbered = new Int32Array(ids.size)
-  let next = 0
-  for (let index = 0; index < ids.size; index++) {
-    if (used[index]) renumbered[index] = next++
-  }
-  yield* gather(renumbered, indexes, indexes)
-  return ids.select(used)
 }

@@ -2,10 +2,9 @@ import { setImmediate as pause } from 'node:timers/promises'
 import type { UpdateContext } from '../algorithms/algorithm.js'
 import type { Parameters } from '../algorithms/parameters.js'
 import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
-import { type Clock, clockOf } from '../data/clock.js'
 import { HeldEvents } from '../data/held-events.js'
 import type { IdIndex } from '../data/id-index.js'
-import { Interactions } from '../data/interactions.js'
+import type { Interactions } from '../data/interactions.js'
 import { checkIsItemTable, checkItemsMatch, type ItemTable } from '../data/item-table.js'
 import type { RepeatRule } from '../data/matrix.js'
 import { unionOf } from '../matrix/reshape.js'
@@ -23,6 +22,7 @@ import {
 import { counted } from '../support/text.js'
 import { describe, withItemTable } from './attributes/rebuild.js'
 import { trendIn } from './fit.js'
+import { onClockOf } from './new-times.js'
 import { rowsOf } from './rows.js'
 import { contextOf, type OpenModel, openFitted } from './state.js'
 import {
@@ -122,32 +122,8 @@ async function joinLogs(
   task: TaskOptions,
 ): Promise<TrainingData> {
   const { predictsRatings, log } = model
-  const rows = await runWithPauses(rowsOf(model).concatSteps(withTimes(data, model, task)), task)
+  const rows = await runWithPauses(rowsOf(model).concatSteps(onClockOf(model, data, task)), task)
   return preparePart(rows, { predictsRatings, kinds: log?.kinds, keepsOrder: true }, quietly(task))
-}
-
-/** Rows without times, or with dates where it counts steps, must not cost a model its own. */
-function withTimes(data: Interactions, model: OpenModel, task: TaskOptions): Interactions {
-  const { offsets, times: known, clock } = model.log ?? {}
-  if (!offsets || !known || !clock) return data
-  const own = clock.isCalendar ? undefined : clockOf(data.columns)
-  if (data.columns.times && !own?.isCalendar) return inStepsOf(clock, own, data)
-  if (own) inform(task, "The model counts steps, so the new rows are taken as their users' next.")
-  else
-    warn(task, "The new rows have no times, so they are taken to be as new as the model's latest.")
-  const indexes = data.columns.userIds.indexesIn(model.userIds)
-  const firstStep = clock.now - clock.span * clock.unit
-  const nextStepOf = (user: number): number =>
-    user < 0 ? firstStep : known[offsets[user + 1] - 1] + clock.unit
-  const timeOf = (user: number): number => (clock.isShared ? clock.now : nextStepOf(indexes[user]))
-  return new Interactions({ ...data.columns, times: Float64Array.from(data.columns.users, timeOf) })
-}
-
-/** A file's step numbers are held in thousands, and a program's as they are. */
-function inStepsOf(clock: Clock, own: Clock | undefined, data: Interactions): Interactions {
-  if (!own || own.unit === clock.unit) return data
-  const times = data.columns.times?.map((time) => (time * clock.unit) / own.unit)
-  return new Interactions({ ...data.columns, times })
 }
 
 /** For a model without a log, to which all new rows are later than its own. */

@@ -20,7 +20,7 @@ const drawFilter = (random) =>
   Array.from({ length: 1 + random.below(3) }, () => drawCondition(random))
 const textsOf = (conditions) => conditions.map(({ text }) => text)
 
-describe.each(shopModels)('%s', (_, trained) => {
+describe.each(shopModels())('%s', (_, trained) => {
   test('gives under a filter what an allow list of the same items gives', async () => {
     const model = await trained()
     const random = new Random(1)

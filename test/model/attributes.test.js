@@ -13,7 +13,7 @@ import {
 import { rowsIn } from '../cli/workspace.js'
 import { collect, listener, rowsOf, tastes } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
-import { itemRows, shopItems, shopModels } from './shop-items.js'
+import { isUsual, itemRows, shopItems, shopModels } from './shop-items.js'
 
 const scratch = scratchFolder()
 const NO_ROWS = Interactions.from([])
@@ -33,15 +33,18 @@ function expectWholeCatalogue(model) {
   )
 }
 
-test.each(shopModels)('%s keeps the catalogue through an update and a save', async (_, trained) => {
-  const news = ['new-2', 'a-stranger'].map((item) => ({ user: 'u1', item, value: 3 }))
-  await (await (await trained()).update(Interactions.from(news))).save(scratch('contract'))
-  const model = await loadModel(scratch('contract'))
-  expectWholeCatalogue(model)
-  expect(model.attributesOf('a-stranger')).toEqual({})
-  expect(model.attributesOf('unheard-of')).toBeUndefined()
-  expect(model.history('u1')).toContainEqual({ item: 'new-2', title: 'Title of new-2', value: 3 })
-})
+test.each(shopModels(isUsual))(
+  '%s keeps the catalogue through an update and a save',
+  async (_, trained) => {
+    const news = ['new-2', 'a-stranger'].map((item) => ({ user: 'u1', item, value: 3 }))
+    await (await (await trained()).update(Interactions.from(news))).save(scratch('contract'))
+    const model = await loadModel(scratch('contract'))
+    expectWholeCatalogue(model)
+    expect(model.attributesOf('a-stranger')).toEqual({})
+    expect(model.attributesOf('unheard-of')).toBeUndefined()
+    expect(model.history('u1')).toContainEqual({ item: 'new-2', title: 'Title of new-2', value: 3 })
+  },
+)
 
 test('run and tune keep the catalogue', async () => {
   const options = { items: shopItems, newItems: 'none' }

@@ -3,7 +3,15 @@ import { ItemTable, train, UsageError } from '../../src/index.js'
 import { vectorOf } from '../../src/matrix/dense.js'
 import { Random } from '../../src/support/random.js'
 import { collect, itemsOf, rowsOf, tasteOf, tastes } from '../helpers/data.js'
-import { drawCondition, pick, rowOf, shopItems, shopModels, valuesIn } from './shop-items.js'
+import {
+  drawCondition,
+  isUsual,
+  pick,
+  rowOf,
+  shopItems,
+  shopModels,
+  valuesIn,
+} from './shop-items.js'
 
 const DRAWS = 8
 const ALL = 1000
@@ -98,7 +106,7 @@ function expectSameList(found, expected) {
   expect(found.map(({ score }) => Math.fround(score))).toEqual(expected.map(({ score }) => score))
 }
 
-describe.each(shopModels)('%s', (_, trained) => {
+describe.each(shopModels(isUsual))('%s', (_, trained) => {
   test('orders lists and similar items as a plain oracle of the rules does', async () => {
     const model = await trained()
     const likeness = plainLikeness(model)

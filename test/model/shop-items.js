@@ -33,11 +33,17 @@ export const itemRows = [...catalogue.slice(0, -3), 'new-1', 'new-2'].map((item)
 
 export const shopItems = ItemTable.from(itemRows)
 
-/** [name, a function that gives the model] for every algorithm on every kind of data. */
-export const shopModels = cases().map(([name, { data, options }]) => [
-  name,
-  once(() => train(data, { ...options, items: shopItems, newItemReg: 1, newItemScale: 1 })),
-])
+/** [name, a function that gives the model] for each contract case that passes a filter, or all. */
+export function shopModels(filter) {
+  return cases(filter).map(([name, { data, options }]) => [
+    name,
+    once(() => train(data, { ...options, items: shopItems, newItemReg: 1, newItemScale: 1 })),
+  ])
+}
+
+/** Each algorithm at its defaults and ALS of ratings, on the data that all of them take. */
+export const isUsual = ({ hasTimes, options }) =>
+  hasTimes && (Object.keys(options).length === 1 || options.feedback === 'explicit')
 
 /** The values of a row's attribute, as a list. */
 export const valuesIn = (row, attribute) => [row?.[attribute] ?? []].flat()

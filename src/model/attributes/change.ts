@@ -69,8 +69,8 @@ function valueOfType(type: AttributeType, value: unknown): AttributeValue | null
   if (type === 'boolean') return typeof value === 'boolean' ? value : undefined
   if (type === 'number') return isFiniteNumber(value) ? value : undefined
   const entries: unknown[] = type === 'list' && Array.isArray(value) ? value : [value]
-  if (!entries.every((entry) => typeof entry === 'string' || isFiniteNumber(entry)))
-    return undefined
+  const isText = (entry: unknown): boolean => typeof entry === 'string' || isFiniteNumber(entry)
+  if (!entries.every(isText)) return undefined
   const texts = distinctTexts(entries.map(String))
   if (texts.length === 0) return null
   return type === 'list' ? texts : texts[0]

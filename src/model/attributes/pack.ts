@@ -1,6 +1,6 @@
 import { IdIndex } from '../../data/id-index.js'
-import { dropUnusedIds } from '../../data/interactions.js'
 import { rowSlices } from '../../data/steps.js'
+import { dropUnusedIds } from '../../data/unused-ids.js'
 import type { Steps } from '../../support/task.js'
 import {
   type Attribute,

@@ -1,16 +1,17 @@
 // Packing a table anew: for other items, with its changes, or with what an item table says.
 import { plainName, USUAL_NAMES } from '../../data/column-names.js'
-import { IdIndex } from '../../data/id-index.js'
+import type { IdIndex } from '../../data/id-index.js'
 import type { ItemColumn, ItemTable } from '../../data/item-table.js'
 import { rowSlices } from '../../data/steps.js'
 import { TextList, TextListBuilder } from '../../data/text-list.js'
 import { inform, runWithPauses, type Steps, type TaskOptions } from '../../support/task.js'
 import { quoted } from '../../support/text.js'
 import type { ModelState } from '../state.js'
-import { type Attribute, type AttributeValue, attributeValue } from './attribute.js'
-import { packAttribute } from './pack.js'
+import { type Attribute, attributeValue } from './attribute.js'
+import { type Packing, packAttribute } from './pack.js'
 import { type ReadColumn, readColumn } from './read-column.js'
-import { type AttributeTable, keyOf, titleAttribute } from './table.js'
+import { layOutRows, type Rows } from './rows.js'
+import { type AttributeTable, titleAttribute } from './table.js'
 
 /** What a model says about its items. */
 export type Descriptions = Pick<ModelState, 'attributes' | 'titles'>
@@ -25,7 +26,6 @@ interface Fresh {
 }
 
 const NOTHING_FRESH: Fresh = { ids: [], columns: [] }
-const NO_IDS = IdIndex.from([])
 const ROW_DETAILS = new Set([...USUAL_NAMES.user, ...USUAL_NAMES.time])
 
 /** The model with the table's columns as attributes. What the table does not speak of stays. */
@@ -104,52 +104,36 @@ function describeColumn({ name, type, guess }: ReadColumn): string {
 
 function* rebuild(model: Described, itemIds: IdIndex, fresh: Fresh): Steps<AttributeTable> {
   const earlier = model.attributes
-  const layout = { itemIds, otherIds: otherIdsOf(earlier, itemIds, fresh), columns: [] }
-  yield
-  const rowOf = (item: string): number => Number(keyOf(layout, item))
-  const freshRows = fresh.ids.map(rowOf)
-  yield
-  const targets = earlier
-    ? [earlier.itemIds, earlier.otherIds].flatMap((ids) => rowsIn(layout, ids))
-    : []
-  const sources = new Int32Array(itemIds.size + layout.otherIds.size).fill(-1)
-  for (const [source, row] of targets.entries()) sources[row] = source
-
+  const rows = yield* layOutRows(earlier, itemIds, fresh.ids)
   const oldColumns = earlier?.columns ?? []
-  const columns: Attribute[] = []
   const types = new Map([...oldColumns, ...fresh.columns].map(({ name, type }) => [name, type]))
+
+  const columns: Attribute[] = []
   for (const [name, type] of types) {
     const old = oldColumns.find((column) => column.name === name)
     const read = fresh.columns.find((column) => column.name === name)
-    const given = new Array<AttributeValue | null | undefined>(sources.length)
-    if (name === fresh.titleName && name !== earlier?.titleName) {
-      // Items that the new column does not speak of keep their titles.
-      for (const [item, title] of titlesUnder(itemIds, model)?.entries() ?? []) {
-        if (title !== '') given[item] = title
-      }
-    }
-    for (const [key, value] of old?.changes ?? []) {
-      given[typeof key === 'number' ? targets[key] : rowOf(key)] = value
-    }
-    for (const [at, value] of read?.values.entries() ?? []) given[freshRows[at]] = value
-    columns.push(yield* packAttribute({ name, type, given, earlier: old?.cells, sources }))
+    // Items that a new column of titles does not speak of keep the titles that they had.
+    const takesTitles = name === fresh.titleName && name !== earlier?.titleName
+    const titles = takesTitles ? titlesUnder(itemIds, model) : undefined
+    const given = newValues(rows, { titles, old, read })
+    columns.push(
+      yield* packAttribute({ name, type, given, earlier: old?.cells, sources: rows.sources }),
+    )
   }
-  return { ...layout, columns, titleName: fresh.titleName ?? earlier?.titleName }
+  const titleName = fresh.titleName ?? earlier?.titleName
+  return { itemIds, otherIds: rows.otherIds, columns, titleName }
 }
 
-/** Every id that anything is known about, other than the model's items. */
-function otherIdsOf(earlier: AttributeTable | undefined, itemIds: IdIndex, fresh: Fresh): IdIndex {
-  const changed = earlier?.columns.flatMap(({ changes }) => Array.from(changes, ([key]) => key))
-  const named = [...fresh.ids, ...(changed?.filter((key) => typeof key === 'string') ?? [])]
-  const added = IdIndex.from(named.filter((id) => itemIds.indexOf(id) < 0))
-  const all = added.union(earlier?.otherIds ?? NO_IDS)
-  return all.select(Uint8Array.from(all.indexesIn(itemIds), (item) => Number(item < 0)))
-}
-
-/** The row of each of some ids, all of which the table has. */
-function rowsIn({ itemIds, otherIds }: AttributeTable, ids: IdIndex): number[] {
-  const amongOthers = ids.indexesIn(otherIds)
-  return Array.from(ids.indexesIn(itemIds), (item, at) =>
-    item >= 0 ? item : itemIds.size + amongOthers[at],
-  )
+/** For each row, what takes the place of its packed value. The later of the three counts. */
+function newValues(
+  rows: Rows,
+  { titles = [], old, read }: { titles?: string[]; old?: Attribute; read?: ReadColumn },
+): Packing['given'] {
+  const given = new Array<Packing['given'][number]>(rows.sources.length)
+  for (const [item, title] of titles.entries()) {
+    if (title !== '') given[item] = title
+  }
+  for (const [key, value] of old?.changes ?? []) given[rows.rowOf(key)] = value
+  for (const [at, value] of read?.values.entries() ?? []) given[rows.ofFresh[at]] = value
+  return given
 }

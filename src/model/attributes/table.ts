@@ -18,7 +18,10 @@ export interface AttributeTable {
 export type Attributes = Record<string, AttributeValue>
 
 /** An item's row, or its id if it has none. */
-export function keyOf({ itemIds, otherIds }: AttributeTable, item: string): ItemKey {
+export function keyOf(
+  { itemIds, otherIds }: Pick<AttributeTable, 'itemIds' | 'otherIds'>,
+  item: string,
+): ItemKey {
   const index = itemIds.indexOf(item)
   if (index >= 0) return index
   const other = otherIds.indexOf(item)
