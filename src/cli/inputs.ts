@@ -28,7 +28,9 @@ export const ITEM_FLAGS: Flags = {
     placeholder: 'FILE',
     many: 'again',
     isInput: true,
-    help: 'item metadata, kept as attributes; FILE#NAME for a SQLite table; further files are joined to the first',
+    help:
+      'item metadata, kept as attributes; FILE#NAME for a SQLite table; ' +
+      'further files are joined to the first',
   },
   ...itemOptions,
   itemsEncoding: { ...formatOptions.encoding, help: 'text encoding of the metadata' },

@@ -54,7 +54,7 @@ export function warnOfIdleFlags(given: Invocation, { attributes }: OpenModel): v
     for (const text of given.get<string[]>(name) ?? []) {
       const settings = resolveRules({ [name]: text })
       const tests = settings?.boosts[0]?.filter ?? settings?.filter ?? []
-      if (selectionFor(attributes, tests)?.items().length !== 0) continue
+      if (selectionFor(attributes, tests)?.size !== 0) continue
       warn(given.task, `No item matches --${name} ${quoted(text)}. Values must match exactly.`)
     }
   }

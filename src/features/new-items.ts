@@ -37,8 +37,8 @@ export async function checkMetadata(
 }
 
 /**
- * Gives a model its titles, its attributes and, where it has vectors, the items of the table that nobody has
- * interacted with yet.
+ * Gives a model its titles, its attributes and, where it has vectors, the items of the table that
+ * nobody has interacted with yet.
  */
 export async function applyItemTable(
   trained: OpenModel,

@@ -39,8 +39,9 @@ export function itemLists(
   further?: SparsePattern,
 ): Job<ItemLists> {
   const unknown = new Uint8Array(subjects.users.length)
-  for (let at = 0; at < unknown.length; at++)
+  for (let at = 0; at < unknown.length; at++) {
     unknown[at] = Number(needsFallback(model, subjects, at))
+  }
 
   function rankingOf(places?: Int32Array): Ranking {
     const own = places ? subjectsAt(subjects, places) : subjects

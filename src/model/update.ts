@@ -56,8 +56,9 @@ export async function updateModel(
   const model = await withItemTable(earlier, items, task)
   const fresh = await runWithPauses(data.withoutEvents(model.held), task)
   const skipped = data.size - fresh.size
-  if (skipped > 0)
+  if (skipped > 0) {
     inform(task, `Skipped ${counted(skipped, 'event')} that the model already holds.`)
+  }
   const rows = await usableRows(fresh, model, task)
   if (rows.size === 0) inform(task, 'There are no new interactions.')
   const updated = rows.size > 0 ? await withRows(model, rows, task) : model

@@ -15,8 +15,9 @@ const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / number
 /** The users of each item. */
 function audiencesIn(data) {
   const audiences = new Map()
-  for (const { user, item } of data)
+  for (const { user, item } of data) {
     audiences.set(item, (audiences.get(item) ?? new Set()).add(user))
+  }
   return audiences
 }
 

@@ -63,7 +63,7 @@ describe('forgetting', () => {
   const filesWith = (folder, bytes) =>
     readdirSync(folder).filter((name) => readFileSync(`${folder}/${name}`).includes(bytes))
 
-  test('leaves neither id nor vector in the folder, not even from a save that was killed', async () => {
+  test('leaves no id and no vector in the folder, even of a killed save', async () => {
     const folder = scratch('traces')
     await (await trainOn(rows, { algorithm: 'blend' })).save(folder)
     writeFileSync(`${folder}/user-id-bytes.0123456789ab.bin`, SECRET)

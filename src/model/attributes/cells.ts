@@ -1,4 +1,4 @@
-// How a column's cells are read, as features or attributes, as far as its name and some of its cells show.
+// How a column is read as features or attributes, as far as its name and some of its cells show.
 import { type Cell, type ItemColumn, valuesOf } from '../../data/item-table.js'
 import { wordsOfName } from '../../data/name-words.js'
 import { type DecimalMark, isNumber, NumberReader } from '../../io/numbers.js'

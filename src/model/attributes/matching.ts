@@ -1,7 +1,11 @@
 // What a test means for the values of one attribute.
 import { onceForEach } from '../../compute/once-for-each.js'
 import type { IdIndex } from '../../data/id-index.js'
+import { indexesWhere } from '../../matrix/indexes.js'
+import { transposeSteps } from '../../matrix/reshape.js'
+import { patternOf, type SparsePattern } from '../../matrix/sparse.js'
 import { UsageError } from '../../support/errors.js'
+import { runAtOnce } from '../../support/task.js'
 import { quoted } from '../../support/text.js'
 import {
   type Attribute,
@@ -12,25 +16,32 @@ import {
 } from './attribute.js'
 import { BOOLEAN } from './cells.js'
 import { type Choice, plainNumber, type Range, type Test } from './conditions.js'
+import { createFlags, oppositeFlags } from './flags.js'
 
 /** A test in the terms of its attribute. */
 export interface Matcher {
   /** Whether an item passes, as it is now. */
   passes(item: number): boolean
-  /** Sets the flag of each item to whether it passes. O(items). */
-  markAll(flags: Uint8Array): void
+  /** The same for each of the first `count` rows, which are the model's items. */
+  flagsOfAll(count: number): Uint8Array
 }
 
 /** Which single values a test looks for. */
 interface Wanted {
   readonly includesMissing: boolean
   has(scalar: Scalar): boolean
-  /** The same for each of some labels, as flags. */
-  among(labels: IdIndex): Uint8Array
+  /** The indexes of those among some labels. */
+  among(labels: IdIndex): Iterable<number>
 }
 
 /** A column of sizes may hold "XL" beside 38 and 40. A range looks at those that are numbers. */
 const numbersOfLabels = onceForEach((labels: IdIndex) => Float64Array.from(labels, plainNumber))
+
+/** Labels × rows, so that a filter on a label costs no more than the items that have it. */
+const rowsByLabel = onceForEach(({ labels, offsets, codes }: LabelCells): SparsePattern => {
+  const byRow = { rows: offsets.length - 1, columns: labels.size, offsets, indexes: codes }
+  return patternOf(runAtOnce(transposeSteps({ ...byRow, values: new Float32Array(codes.length) })))
+})
 
 /** Throws if the test makes no sense for this attribute. */
 export function matcherFor(attribute: Attribute, test: Test): Matcher {
@@ -44,18 +55,18 @@ export function matcherFor(attribute: Attribute, test: Test): Matcher {
     return isFound !== test.isNegated
   }
 
-  function markAll(flags: Uint8Array): void {
-    if ('numbers' in cells) markNumbers(flags, cells.numbers, wanted)
-    else markLabels(flags, cells, wanted)
-    if (test.isNegated) {
-      for (let item = 0; item < flags.length; item++) flags[item] ^= 1
-    }
+  function flagsOfAll(count: number): Uint8Array {
+    const found = createFlags(count)
+    if ('numbers' in cells) markNumbers(found, cells.numbers, wanted)
+    else markLabels(found, cells, wanted)
+    const flags = test.isNegated ? oppositeFlags(found) : found
     for (const [key] of changes) {
-      if (typeof key === 'number' && key < flags.length) flags[key] = Number(passes(key))
+      if (typeof key === 'number' && key < count) flags[key] = Number(passes(key))
     }
+    return flags
   }
 
-  return { passes, markAll }
+  return { passes, flagsOfAll }
 }
 
 function markNumbers(flags: Uint8Array, numbers: Float64Array, wanted: Wanted): void {
@@ -66,14 +77,15 @@ function markNumbers(flags: Uint8Array, numbers: Float64Array, wanted: Wanted): 
 }
 
 function markLabels(flags: Uint8Array, cells: LabelCells, wanted: Wanted): void {
-  const { labels, offsets, codes } = cells
-  const isWanted = wanted.among(labels)
-  const ofMissing = Number(wanted.includesMissing)
-  for (let item = 0; item < flags.length; item++) {
-    const end = offsets[item + 1]
-    let flag = offsets[item] === end ? ofMissing : 0
-    for (let at = offsets[item]; at < end; at++) flag |= isWanted[codes[at]]
-    flags[item] = flag
+  if (wanted.includesMissing) {
+    for (let item = 0; item < flags.length; item++) {
+      flags[item] = Number(cells.offsets[item] === cells.offsets[item + 1])
+    }
+  }
+  const { offsets, indexes: rows } = rowsByLabel(cells)
+  for (const label of wanted.among(cells.labels)) {
+    const end = offsets[label + 1]
+    for (let at = offsets[label]; at < end && rows[at] < flags.length; at++) flags[rows[at]] = 1
   }
 }
 
@@ -83,14 +95,8 @@ function wantedAmong(attribute: Attribute, choices: readonly Choice[]): Wanted {
   return {
     includesMissing: present.length < choices.length,
     has: (scalar) => scalars.has(scalar),
-    among(labels) {
-      const flags = new Uint8Array(labels.size)
-      for (const scalar of scalars) {
-        const code = labels.indexOf(String(scalar))
-        if (code >= 0) flags[code] = 1
-      }
-      return flags
-    },
+    among: (labels) =>
+      Array.from(scalars, (scalar) => labels.indexOf(String(scalar))).filter((code) => code >= 0),
   }
 }
 
@@ -118,7 +124,7 @@ function wantedInRange(attribute: Attribute, range: Range): Wanted {
   return {
     includesMissing: false,
     has,
-    among: (labels) => Uint8Array.from(numbersOfLabels(labels), (number) => Number(has(number))),
+    among: (labels) => indexesWhere(numbersOfLabels(labels), has),
   }
 }
 

@@ -4,6 +4,7 @@ import type { IdIndex } from '../../data/id-index.js'
 import { once } from '../../support/once.js'
 import type { Attribute } from './attribute.js'
 import type { Test } from './conditions.js'
+import { countFlags, createFlags, flaggedItems, flagsInBoth, oppositeFlags } from './flags.js'
 import { type Matcher, matcherFor } from './matching.js'
 import { type AttributeTable, attributeNamed } from './table.js'
 
@@ -16,6 +17,7 @@ export interface Selection {
   readonly key: string
   /** For each item, 1 if it is selected and 0 if not. */
   readonly flags: Uint8Array
+  readonly size: number
   /** The same as ascending indexes, made on first use. */
   readonly items: () => Int32Array
 }
@@ -28,18 +30,45 @@ interface Entry {
 }
 
 const MOST_ENTRIES = 1024
-const FEWEST_ENTRIES = 64
-/** In all of a model's entries together. With what rankings derive, each takes up to 14 bytes. */
-const MOST_FLAGS = 32e6
-/** Longer filters are lists of values that hardly come twice. */
-const LONGEST_KEPT_KEY = 16_384
+const MOST_BYTES = 256e6
+/** Its index, and its place in the routes that rankings derive from a selection. */
+const BYTES_PER_SELECTED_ITEM = 16
+const BYTES_PER_CHARACTER = 2
 
-/** A word whose four bytes are each 1. */
-const FOUR_FLAGS = 0x01010101
-const HIGH_BYTE = 24
+/** The entries that were used most recently, as far as they fit. */
+class Cache {
+  /** The least recently used first. */
+  readonly #entries = new Map<string, Entry>()
+  #bytes = 0
 
-/** The entries of models with these items, the least recently used first. */
-const cacheOf = onceForEach((_: IdIndex) => new Map<string, Entry>())
+  get(key: string): Entry | undefined {
+    return this.#entries.get(key)
+  }
+
+  keep(entry: Entry): Selection {
+    this.#drop(entry.selection.key)
+    this.#entries.set(entry.selection.key, entry)
+    this.#bytes += bytesOf(entry)
+    while (this.#entries.size > MOST_ENTRIES || this.#bytes > MOST_BYTES) {
+      const [oldest] = this.#entries.keys()
+      this.#drop(oldest)
+    }
+    return entry.selection
+  }
+
+  #drop(key: string): void {
+    const entry = this.#entries.get(key)
+    if (entry) this.#bytes -= bytesOf(entry)
+    this.#entries.delete(key)
+  }
+}
+
+function bytesOf({ selection: { key, flags, size } }: Entry): number {
+  return BYTES_PER_CHARACTER * key.length + flags.length + BYTES_PER_SELECTED_ITEM * size
+}
+
+/** All models that have these very items share one, whatever changes their attributes have had. */
+const cacheOf = onceForEach((_: IdIndex) => new Cache())
 
 /** The items that pass all the tests. Undefined if there is no test. */
 export function selectByTests(
@@ -59,36 +88,30 @@ export function selectBoth(
   other: Selection,
 ): Selection {
   if (!one) return other
-  return derive(table, `(${one.key}&${other.key})`, [one, other], (words) => {
-    const ours = wordsOf(one.flags)
-    const theirs = wordsOf(other.flags)
-    for (let at = 0; at < words.length; at++) words[at] = ours[at] & theirs[at]
-  })
+  const key = `(${one.key}&${other.key})`
+  return derive(table, key, [one, other], () => flagsInBoth(one.flags, other.flags))
 }
 
 /** The items that are not in a selection. */
 export function selectOthers(table: AttributeTable, part: Selection): Selection {
-  return derive(table, `!${part.key}`, [part], (words) => {
-    const theirs = wordsOf(part.flags)
-    for (let at = 0; at < words.length; at++) words[at] = theirs[at] ^ FOUR_FLAGS
-  })
+  return derive(table, `!${part.key}`, [part], () => oppositeFlags(part.flags))
 }
 
 function selectByTest(table: AttributeTable, test: Test): Selection {
   const attribute = attributeNamed(table, test.attribute)
   const key = JSON.stringify(test)
-  const known = cacheOf(table.itemIds).get(key)
-  if (known?.attribute === attribute) return keep(table, known)
+  const cache = cacheOf(table.itemIds)
+  const known = cache.get(key)
+  if (known?.attribute === attribute) return cache.keep(known)
 
   const matcher = matcherFor(attribute, test)
   if (known?.attribute?.cells === attribute.cells) {
     const changed = attribute.changes.differencesFrom(known.attribute.changes)
     const items = changed.filter((item) => typeof item === 'number')
-    return keep(table, { attribute, selection: retested(known.selection, items, matcher) })
+    return cache.keep({ attribute, selection: retested(known.selection, items, matcher) })
   }
-  const flags = createFlags(table.itemIds.size)
-  matcher.markAll(flags)
-  return keep(table, { attribute, selection: toSelection(key, flags) })
+  const flags = matcher.flagsOfAll(table.itemIds.size)
+  return cache.keep({ attribute, selection: toSelection(key, flags) })
 }
 
 /** The selection after a change to some items. Most changes move no item in or out. */
@@ -107,55 +130,17 @@ function derive(
   table: AttributeTable,
   key: string,
   parts: readonly Selection[],
-  fill: (words: Int32Array) => void,
+  combine: () => Uint8Array,
 ): Selection {
-  const known = cacheOf(table.itemIds).get(key)
-  if (known?.parts?.every((part, at) => part === parts[at])) return keep(table, known)
-  const flags = createFlags(table.itemIds.size)
-  fill(wordsOf(flags))
+  const cache = cacheOf(table.itemIds)
+  const known = cache.get(key)
+  if (known?.parts?.every((part, at) => part === parts[at])) return cache.keep(known)
+  const flags = combine()
   const isUnchanged = known !== undefined && Buffer.compare(known.selection.flags, flags) === 0
-  return keep(table, { parts, selection: isUnchanged ? known.selection : toSelection(key, flags) })
-}
-
-function keep({ itemIds }: AttributeTable, entry: Entry): Selection {
-  const { selection } = entry
-  if (selection.key.length > LONGEST_KEPT_KEY) return selection
-  const cache = cacheOf(itemIds)
-  cache.delete(selection.key)
-  cache.set(selection.key, entry)
-  const capacity = Math.max(FEWEST_ENTRIES, Math.min(MOST_ENTRIES, MOST_FLAGS / itemIds.size))
-  if (cache.size > capacity) {
-    const [oldest] = cache.keys()
-    cache.delete(oldest)
-  }
-  return selection
-}
-
-/** Their buffer holds whole words, so that flags can be combined four at a time. */
-function createFlags(count: number): Uint8Array {
-  const words = new Int32Array(Math.ceil(count / Int32Array.BYTES_PER_ELEMENT))
-  return new Uint8Array(words.buffer, 0, count)
-}
-
-function wordsOf(flags: Uint8Array): Int32Array {
-  return new Int32Array(flags.buffer)
+  return cache.keep({ parts, selection: isUnchanged ? known.selection : toSelection(key, flags) })
 }
 
 function toSelection(key: string, flags: Uint8Array): Selection {
-  return { key, flags, items: once(() => flaggedItems(flags)) }
-}
-
-function flaggedItems(flags: Uint8Array): Int32Array {
-  let size = 0
-  // Multiplying sums a word's four bytes into its highest.
-  const words = wordsOf(flags)
-  for (let at = 0; at < words.length; at++) size += Math.imul(words[at], FOUR_FLAGS) >>> HIGH_BYTE
-  // Always written, and kept only if flagged: a branch here could not be predicted.
-  const items = new Int32Array(size + 1)
-  let count = 0
-  for (let item = 0; item < flags.length; item++) {
-    items[count] = item
-    count += flags[item]
-  }
-  return items.subarray(0, count)
+  const size = countFlags(flags)
+  return { key, flags, size, items: once(() => flaggedItems(flags, size)) }
 }

@@ -1,3 +1,4 @@
+import type { Steps } from '../../support/task.js'
 import { type Attribute, attributeValue, type Scalar, scalarsOf } from '../attributes/attribute.js'
 import type { Test } from '../attributes/conditions.js'
 import type { Likeness } from './likeness.js'
@@ -56,7 +57,7 @@ export class Picker {
    * Picks from the best candidates that are not yet picked, best first. Returns false if it needs
    * more of them, which it cannot once they are all that there are.
    */
-  fill(candidates: readonly ScoredItem[], { areAll }: { areAll: boolean }): boolean {
+  *fill(candidates: readonly ScoredItem[], { areAll }: { areAll: boolean }): Steps<boolean> {
     const wanted = contenderCount(this.#picking)
     let contenders: Contender[] = []
     let next = 0
@@ -71,6 +72,7 @@ export class Picker {
       this.#take(winner)
       contenders = contenders.filter((other) => other !== winner && this.#fits(other.values))
       for (const other of contenders) this.#compare(other, winner)
+      if (this.#picking.likeness) yield
     }
     return true
   }

@@ -113,7 +113,8 @@ class RuledRanking {
       list.best ??= bestScoreOf(byTier, at)
       const candidates = bestOfTiers(byTier, tiers, { query: at, best: list.best }).slice(0, depth)
       const areAll = candidates.length < depth || depth === this.#model.itemIds.size
-      if (!list.picker.fill(candidates, { areAll })) stillOpen.push(list)
+      const isDone = yield* list.picker.fill(candidates, { areAll })
+      if (!isDone) stillOpen.push(list)
       yield
     }
     return stillOpen

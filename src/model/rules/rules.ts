@@ -58,7 +58,7 @@ function splitTiers(
     { selection: selectBoth(table, selection, matching), factor: factor * boost.factor },
     { selection: selectBoth(table, selection, others), factor },
   ])
-  return halves.filter(({ selection }) => selection.items().length > 0)
+  return halves.filter(({ selection }) => selection.size > 0)
 }
 
 /** A boost treats a score as at least this share of the best one. */
