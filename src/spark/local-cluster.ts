@@ -7,6 +7,7 @@ import { UndertoneError } from '../support/errors.js'
 import { kindOf } from '../support/files.js'
 import { type Given, type OptionSpecs, resolveOptions } from '../support/options.js'
 import type { TaskOptions } from '../support/task.js'
+import { IS_WINDOWS } from '../support/windows.js'
 import { DEFAULT_PORT, HIGHEST_PORT } from './connect/address.js'
 import {
   endSparkProcesses,
@@ -69,6 +70,7 @@ const PARTITIONS_PER_EXECUTOR = 2
  * It runs on after this process ends.
  */
 export async function startCluster(options: ClusterOptions): Promise<RunningCluster> {
+  refuseWindows()
   const { port } = resolveOptions(clusterOptions, options)
   if (await isListening(port)) {
     throw new UndertoneError(
@@ -98,6 +100,7 @@ export async function startCluster(options: ClusterOptions): Promise<RunningClus
 
 /** Ends the cluster and deletes all its files but the log. False if none was running. */
 export async function stopCluster(options: ClusterOptions): Promise<boolean> {
+  refuseWindows()
   const { pidFile, workFolder } = pathsOf(options)
   if ((await kindOf(pidFile)) === 'missing') return false
   const leader = Number(await readFile(pidFile, 'utf8'))
@@ -157,4 +160,13 @@ function isListening(port: number): Promise<boolean> {
       answer(true)
     })
   })
+}
+
+/** A cluster is started by a shell script, and found again by its process group. */
+function refuseWindows(): void {
+  if (!IS_WINDOWS) return
+  throw new UndertoneError(
+    'A local cluster needs Linux or macOS. ' +
+      'Start Spark in WSL or on another machine, and give its address to --remote.',
+  )
 }
