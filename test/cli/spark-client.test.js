@@ -3,9 +3,13 @@ import { expect, onTestFinished, test } from 'vitest'
 import { trainOnSpark } from '../../src/index.js'
 import { parseAddress } from '../../src/spark/connect/address.js'
 import { readable } from '../../src/spark/connect/errors.js'
+import { openPairs } from '../../src/spark/engine/read/open.js'
+import { eventOf, writeLog } from '../events/logs.js'
+import { scratchFolder } from '../helpers/files.js'
 import { freePort, listen } from '../helpers/network.js'
 
 const GRPC_INTERNAL = 13
+const path = scratchFolder()
 
 test.each([
   ['sc://host.example', { target: 'host.example:15002', usesTls: false, token: undefined }],
@@ -50,6 +54,11 @@ test.each([
   const remote = `sc://127.0.0.1:${await freePort()}`
   const training = trainOnSpark('plays.csv', { ...options, remote })
   await expect(training).rejects.toThrow(new RegExp(`^${flag} .*--engine spark`))
+})
+
+test('an event log is refused, with the way to bring its events in', async () => {
+  const log = await writeLog(path('events'), [eventOf('a', 'x')])
+  await expect(openPairs({}, ['plays.csv', log], {})).rejects.toThrow(/event log.*undertone update/)
 })
 
 test('a closed port gives a clear error', async () => {

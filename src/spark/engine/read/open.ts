@@ -1,7 +1,9 @@
 import { stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
+import { separateLogs } from '../../../io/read/logs/sources.js'
 import type { Source } from '../../../io/read/options.js'
 import { listFiles } from '../../../io/read/tables/paths.js'
+import { UsageError } from '../../../support/errors.js'
 import { inform } from '../../../support/task.js'
 import type { SparkSession } from '../../connect/session.js'
 import { isUrl } from '../options.js'
@@ -18,6 +20,7 @@ export async function openPairs(
   source: Source,
   reading: Reading,
 ): Promise<Pairs> {
+  await refuseEventLogs(source)
   spark.stage = 'reading on Spark'
   const paths = [source].flat()
   const bytes = await localSizeOf(paths)
@@ -30,6 +33,16 @@ export async function openPairs(
   )
   const absolutePaths = paths.map((path) => resolve(path))
   return readOnCluster(spark, absolutePaths, reading)
+}
+
+/** A model from the cluster would not know which events it holds, so they would count twice. */
+async function refuseEventLogs(source: Source): Promise<void> {
+  const [log] = (await separateLogs(source)).logs
+  if (log === undefined) return
+  throw new UsageError(
+    `${log} is an event log, which --engine spark cannot read. ` +
+      'Train on the files, and then run "undertone update" with the log.',
+  )
 }
 
 /** In bytes. Undefined if the files are not on this machine. */
