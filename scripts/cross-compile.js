@@ -32,6 +32,11 @@ export const TARGETS = {
 
 /** Zig's defaults are for debugging. */
 const RELEASE_FLAGS = ['-g0', '-fomit-frame-pointer', '-fvisibility=hidden']
+/** Most loops of the kernels take a few steps, too few to repay the set-up of an unrolled one. */
+const NO_UNROLLING = ['-mllvm', '-unroll-runtime=false']
+/** Otherwise Clang splits the VNNI instruction in two, and a rotation takes a quarter longer. */
+const WHOLE_VNNI = ['-Xclang', '-target-feature', '-Xclang', '+fast-dpwssd']
+const TUNING = { x64: [...NO_UNROLLING, ...WHOLE_VNNI, '-falign-loops=64'], arm64: NO_UNROLLING }
 const STRIPPED = ['-O3', '-s']
 
 const installZig = once(() => run(join(root, 'scripts/python-env.sh'), ['zig']))
@@ -45,8 +50,9 @@ async function zig(args) {
 /** Returns the path of the object file. */
 async function compile(unit, target, folder) {
   const object = join(folder, `${target}-${unit.name}.o`)
-  const flags = ['-target', TARGETS[target].triple, ...addonFlags, ...RELEASE_FLAGS]
-  await zig(['c++', ...flags, ...compileArguments(unit, object)])
+  const [_platform, arch] = target.split('-')
+  const flags = [...addonFlags, ...RELEASE_FLAGS, ...TUNING[arch]]
+  await zig(['c++', '-target', TARGETS[target].triple, ...flags, ...compileArguments(unit, object)])
   return object
 }
 

@@ -30,6 +30,16 @@ INLINE Pairs multiplyAdd(Pairs total, Pair left, Pairs right) {
   return multiplyAdd(total, inEveryLane, right);
 }
 
+// Clang would start on the next row early. AVX2 has no register to spare for that, so a total would
+// live in memory, and the product would take half as long again.
+template <class V, size_t Vectors>
+INLINE void finishRow([[maybe_unused]] V (&totals)[Vectors]) {
+#if defined(__clang__) && VECTOR_BYTES == 32
+  UNROLL
+  for (V& total : totals) __asm__ volatile("" : "+v"(total));
+#endif
+}
+
 // totals[r][v] += Σ over d of a(r, d) · b[d][v]
 template <size_t Vectors, class T, class Element>
 INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
@@ -43,6 +53,7 @@ INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
       T left = a(r, d);
       UNROLL
       for (size_t v = 0; v < Vectors; v++) totals[r][v] = multiplyAdd(totals[r][v], left, right[v]);
+      finishRow(totals[r]);
     }
     b += bPitch;
   }

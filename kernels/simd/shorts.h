@@ -27,7 +27,10 @@ constexpr float SHORT_LENGTH = 32700;
 
 // total + a.first·b.first + a.second·b.second, in each lane
 INLINE Pairs multiplyAdd(Pairs total, Pairs a, Pairs b) {
-#if defined(__AVX512VNNI__)
+#if defined(__AVX512VNNI__) && defined(__clang__)
+  // Clang would take the "vm" below as an order to put b on the stack.
+  return Pairs(_mm512_dpwssd_epi32(__m512i(total), __m512i(a), __m512i(b)));
+#elif defined(__AVX512VNNI__)
   // The intrinsic makes GCC copy the total before and after.
   __asm__("vpdpwssd %2, %1, %0" : "+v"(total) : "v"(a), "vm"(b));
   return total;
