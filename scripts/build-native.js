@@ -11,6 +11,7 @@ import { execFile } from 'node:child_process'
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { parseArgs, promisify } from 'node:util'
+import { familySync, versionSync } from 'detect-libc'
 import {
   addonFlags,
   allEnded,
@@ -76,7 +77,8 @@ async function build() {
 
 async function hasWorkingPrebuilt() {
   // A clone has no dist/ yet when it is first installed.
-  if (!['prebuilt', 'dist'].every((folder) => existsSync(join(root, folder)))) return false
+  const needed = ['prebuilt', 'dist/compute/addons.js']
+  if (!needed.every((path) => existsSync(join(root, path)))) return false
   const { findAddon } = await import('../dist/compute/addons.js')
   return findAddon(root).found?.origin === 'prebuilt'
 }
@@ -94,7 +96,9 @@ function reportFailure(error) {
 
 try {
   const isNeeded = !options.optional || !(await hasWorkingPrebuilt())
-  if (isNeeded) await buildIfStale(output, [compiler, flags, units], build)
+  // An addon that was copied from a system with another C library may not load.
+  const libc = [familySync(), versionSync()]
+  if (isNeeded) await buildIfStale(output, [compiler, flags, units, libc], build)
 } catch (error) {
   reportFailure(error)
 }

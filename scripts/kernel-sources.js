@@ -30,13 +30,13 @@ export function readSources(folder = kernelFolder) {
   return sources
 }
 
-/** Calls `build` unless `output` was already made from these sources and settings. */
+/** Calls `build` unless `output` was made from these sources and settings, and is unchanged. */
 export async function buildIfStale(output, settings, build) {
   const inputs = JSON.stringify([readSources(), settings])
-  const stamp = createHash('sha256').update(inputs).digest('hex')
+  const stamp = () => createHash('sha256').update(inputs).update(readFileSync(output)).digest('hex')
   const stampFile = `${output}.stamp`
   const wasBuilt = existsSync(output) && existsSync(stampFile)
-  if (wasBuilt && readFileSync(stampFile, 'utf8') === stamp) return
+  if (wasBuilt && readFileSync(stampFile, 'utf8') === stamp()) return
   await build()
-  writeFileSync(stampFile, stamp)
+  writeFileSync(stampFile, stamp())
 }
