@@ -1,4 +1,6 @@
 import { constants } from 'node:buffer'
+import { once } from 'node:events'
+import { Worker } from 'node:worker_threads'
 import { describe, expect, test } from 'vitest'
 import { ownAddon } from '../../src/compute/addons.js'
 import { NativeKernels } from '../../src/compute/native.js'
@@ -42,6 +44,21 @@ describe.skipIf(!addon).each(['run', 'runSync'])("the addon's %s", (method) => {
     const refusal = new TypeError('malformed kernel call')
     expect(() => addon[method](...callWith(changes))).toThrow(refusal)
   })
+})
+
+test.skipIf(!addon)('a worker that is terminated during a kernel leaves the process', async () => {
+  const source = `
+    const { parentPort, workerData } = require('node:worker_threads')
+    const rows = 2 ** 20
+    const arrays = [[new Float32Array(16 * rows)], [new Float32Array(rows)]]
+    const addon = require(workerData)
+    const run = () => addon.run('baseline', 'Norms', ...arrays, [16], new Int32Array(4), 2)
+    const again = () => run().then(again)
+    again()
+    parentPort.postMessage('started')`
+  const worker = new Worker(source, { eval: true, workerData: ownAddon().found.file })
+  await once(worker, 'message')
+  expect(await worker.terminate()).toBe(1)
 })
 
 describe.skipIf(!addon)('native memory', () => {
