@@ -28,11 +28,3 @@ export function emptyProject(folder) {
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module' }))
   return folder
 }
-
-/** Installs Node from npm, which has it for every platform. Returns the path of the binary. */
-export async function installNode(folder, arch, version) {
-  const name = `node-linux-${arch}`
-  const args = ['install', '--force', '--ignore-scripts', `${name}@${version}`]
-  await exec('npm', args, { cwd: emptyProject(folder) })
-  return join(folder, 'node_modules', name, 'bin/node')
-}

@@ -1,17 +1,11 @@
 // The package as a user gets it: installed into an empty project.
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs'
+import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { tastes, writeCsv } from '../helpers/data.js'
 import { projectRoot, scratchFolder } from '../helpers/files.js'
 import { emptyProject, exec } from '../helpers/shell.js'
+import { RELEASE, withoutCompiler } from './release.js'
 
 const STRICT_COMPILER_OPTIONS = {
   strict: true,
@@ -69,16 +63,17 @@ function readmeExamples() {
   return Array.from(blocks, ([, language, code]) => ({ language, code }))
 }
 
-describe('the package from a tarball', () => {
+describe('the release, with install scripts', () => {
   let project
   beforeAll(async () => {
-    project = await installAndRun('from-tarball', [tarball])
+    project = await installAndRun('from-release', [RELEASE])
   })
 
   testInstallation(() => project)
 
-  test('builds the native kernels', () => {
+  test('uses native kernels, and compiles none', () => {
     expect(project.kernels).not.toBe('wasm')
+    expect(readdirSync(join(project.cwd, 'node_modules/undertone/build'))).toEqual(['kernels.wasm'])
   })
 
   test('has source maps', () => {
@@ -114,15 +109,11 @@ describe('the package from a git URL', () => {
   })
 })
 
-describe('the package with no install scripts and no compiler', () => {
-  const env = { PATH: path('bin') }
+describe('the tarball of "npm pack", with no install scripts and no compiler', () => {
+  let env
   let project
   beforeAll(async () => {
-    mkdirSync(path('bin'))
-    for (const name of ['node', 'npm', 'sh']) {
-      const { stdout: location } = await exec('which', [name])
-      symlinkSync(location.trim(), path('bin', name))
-    }
+    env = await withoutCompiler(path('bin'))
     project = await installAndRun('bare', [tarball, '--ignore-scripts'], env)
   })
 

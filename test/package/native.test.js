@@ -1,13 +1,10 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { projectRoot, scratchFolder } from '../helpers/files.js'
-import { exec, installNode } from '../helpers/shell.js'
+import { exec } from '../helpers/shell.js'
+import { CHECKER } from './release.js'
 
 const BUILDER = join(projectRoot, 'scripts/build-native.js')
-const CHECKER = join(projectRoot, 'test/helpers/check-addon.js')
-const NODE_VERSION = '20.20.2'
-// An ARMv8.0 processor, with the libraries that come with the cross-compiler.
-const QEMU_OPTIONS = ['-cpu', 'cortex-a72', '-L', '/usr/aarch64-linux-gnu']
 
 const path = scratchFolder()
 
@@ -42,15 +39,4 @@ test('the kernels pass their checks under AddressSanitizer', async () => {
   const { stdout } = await exec(process.execPath, [CHECKER, addon], { env })
 
   expect(stdout).toContain('baseline checked')
-})
-
-test('the arm64 kernels pass their checks under qemu', async () => {
-  const addon = path('arm64.node')
-  const installing = installNode(path('node'), 'arm64', NODE_VERSION)
-  const building = buildAddon(['--arch', 'arm64', '--out', addon], { CXX: 'aarch64-linux-gnu-g++' })
-  const [node] = await Promise.all([installing, building])
-
-  const { stdout } = await exec('qemu-aarch64', [...QEMU_OPTIONS, node, CHECKER, addon])
-
-  expect(stdout).toBe('arm64: baseline checked\n')
 })

@@ -2,13 +2,12 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { projectRoot, scratchFolder } from '../helpers/files.js'
-import { exec, installNode } from '../helpers/shell.js'
+import { projectRoot } from '../helpers/files.js'
+import { exec } from '../helpers/shell.js'
+import { linuxNode } from './tools.js'
 
 const NODE_24 = '24.11.1'
 const FOLDERS_FOR_WASM = ['algorithms', 'model', 'features', 'tuning', 'study', 'server']
-
-const path = scratchFolder()
 
 /** What the unit tests print. They must pass. `filters` are parts of the paths of their files. */
 async function runUnitTests(node, { filters = [], env } = {}) {
@@ -21,7 +20,7 @@ async function runUnitTests(node, { filters = [], env } = {}) {
 describe('on Node 24', () => {
   let node
   beforeAll(async () => {
-    node = await installNode(path('node-24'), process.arch, NODE_24)
+    node = await linuxNode(process.arch, NODE_24)
   })
 
   test('the tests pass', async () => {
