@@ -23,9 +23,10 @@ test('results go to stdout, as CSV in a pipe, and all else to stderr', async () 
 test('evaluate gives every metric, at 500 unless told otherwise', async () => {
   const evaluation = await cliJson(['evaluate', files.model, files.test])
   expect(evaluation).toMatchObject({ k: 500, users: expect.any(Number) })
-  const ofLists = ['map', 'mapAtK', 'precision', 'recall', 'ndcg', 'hitRate', 'mrr', 'coverage']
+  const ofLists = ['map', 'mapAtK', 'precision', 'recall', 'ndcg', 'hitRate', 'mrr']
+  const ofVariety = ['diversity', 'novelty', 'coverage']
   const ofRatings = ['rmse', 'mae', 'r2']
-  expect(Object.keys(evaluation.metrics)).toEqual([...ofLists, ...ofRatings])
+  expect(Object.keys(evaluation.metrics)).toEqual([...ofLists, ...ofVariety, ...ofRatings])
 })
 
 test('update adds the rows of several files', async () => {

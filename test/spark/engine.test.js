@@ -36,7 +36,8 @@ const held = writeCsv(path('test.csv'), parts.test)
 const heldWithStrangers = writeCsv(path('strangers.csv'), parts.test)
 appendFileSync(heldWithStrangers, 'nobody,i0,5\nu1,unheard,5\n')
 
-function nearly(metrics) {
+/** Only a local evaluation gives diversity and novelty. */
+function nearly({ diversity: _diversity, novelty: _novelty, ...metrics }) {
   const matchers = {}
   for (const [name, value] of Object.entries(metrics)) {
     matchers[name] = value === null ? null : expect.closeTo(value, SAME_DECIMALS)
