@@ -49,6 +49,11 @@ export async function save(given: Invocation, model: Recommender): Promise<void>
 /** Saves a model to `--out`, and prints what it is. */
 export async function saveAndDescribe(given: Invocation, model: Recommender): Promise<void> {
   await save(given, model)
+  await describeSaved(given, model)
+}
+
+/** Prints what the model in `--out` is. */
+export async function describeSaved(given: Invocation, model: Recommender): Promise<void> {
   const folder = given.need('out')
   const { info } = model
   const { algorithm, users, items, interactions } = info

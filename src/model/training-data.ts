@@ -53,6 +53,8 @@ export interface Preparation {
   readonly kinds?: readonly EventKind[]
   /** Whether to keep the order of the rows even if they have neither times nor events. */
   readonly keepsOrder?: boolean
+  /** If so, the model has settled what the kinds count, and advice on them comes too late. */
+  readonly isUpdate?: boolean
 }
 
 /** For rows whose values are never read, such as pairs to leave out. No sum can overflow. */
@@ -113,7 +115,8 @@ export async function preparePart(
   }
   task.onProgress?.({ stage: 'preparing', completed: 0 })
   const kinds = preparation.kinds && eventNames && extendKinds(preparation.kinds, eventNames)
-  if (events && kinds) inform(task, describeKinds(countKinds(events, kinds)))
+  const advises = !preparation.isUpdate
+  if (events && kinds) inform(task, describeKinds(countKinds(events, kinds), { advises }))
 
   const weightedRows = await runWithPauses(weighted(data, kinds), task)
   const pairs = await toPairs(weightedRows, preparation, task)

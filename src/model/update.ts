@@ -5,7 +5,7 @@ import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
 import { HeldEvents } from '../data/held-events.js'
 import type { IdIndex } from '../data/id-index.js'
 import type { Interactions } from '../data/interactions.js'
-import { checkIsItemTable, checkItemsMatch, type ItemTable } from '../data/item-table.js'
+import { checkIsItemTable, type ItemTable } from '../data/item-table.js'
 import type { RepeatRule } from '../data/matrix.js'
 import { unionOf } from '../matrix/reshape.js'
 import { columnCounts, findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
@@ -19,7 +19,7 @@ import {
   type TaskOptions,
   warn,
 } from '../support/task.js'
-import { counted } from '../support/text.js'
+import { counted, quoted } from '../support/text.js'
 import { describe, withItemTable } from './attributes/rebuild.js'
 import { trendIn } from './fit.js'
 import { onClockOf } from './new-times.js'
@@ -51,7 +51,7 @@ export async function updateModel(
   if (data.size > 0) checkHasHistory(earlier)
   if (items !== undefined) {
     checkIsItemTable(items)
-    checkItemsMatch(items, knownItems(earlier).union(data.columns.itemIds))
+    warnIfAllNew(items, knownItems(earlier).union(data.columns.itemIds), task)
   }
   const model = await withItemTable(earlier, items, task)
   const fresh = await runWithPauses(data.withoutEvents(model.held), task)
@@ -71,6 +71,16 @@ export function withHeld(model: OpenModel, events: HeldEvents): OpenModel {
   return { ...model, held: model.held.union(events) }
 }
 
+/** A file may well hold only today's new products, but a wrong key looks just the same. */
+function warnIfAllNew(items: ItemTable, known: IdIndex, task: TaskOptions): void {
+  if (items.size === 0 || items.ids.some((id) => known.indexOf(id) >= 0)) return
+  warn(
+    task,
+    `All items of the metadata, such as ${quoted(items.ids[0])}, are new to the model. ` +
+      'If they should not be, name the right column with --item-key.',
+  )
+}
+
 function knownItems({ itemIds, attributes }: OpenModel): IdIndex {
   return attributes ? itemIds.union(attributes.otherIds) : itemIds
 }
@@ -84,7 +94,11 @@ async function withRows(
   if (data.columns.events && !log?.kinds && !predictsRatings) {
     warn(task, 'The model knows no kinds of event, so all new rows count alike. Train it again.')
   }
-  const added = await preparePart(data, { predictsRatings, kinds: log?.kinds }, task)
+  const added = await preparePart(
+    data,
+    { predictsRatings, kinds: log?.kinds, isUpdate: true },
+    task,
+  )
   const joined = log ? await joinLogs(model, data, task) : await joinPairs(model, added, task)
   const { userIds, itemIds, history } = joined
   await pause()
