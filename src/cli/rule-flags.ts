@@ -1,5 +1,7 @@
 // The flags that filter and order lists of items, and that show their attributes.
 
+import type { Attribute } from '../model/attributes/attribute.js'
+import { attributeNamed } from '../model/attributes/table.js'
 import { diversityOptions, type RuleOptions, resolveRules } from '../model/rules/options.js'
 import { selectionFor } from '../model/rules/rules.js'
 import type { OpenModel } from '../model/state.js'
@@ -7,6 +9,8 @@ import { UsageError } from '../support/errors.js'
 import { warn } from '../support/task.js'
 import { quoted } from '../support/text.js'
 import { type Flag, type Flags, type Invocation, switchFlag, textFlag } from './command.js'
+
+const VALUES_SHOWN = 5
 
 function repeatable(placeholder: string, help: string): Flag {
   return { ...textFlag(placeholder, help), many: 'again' }
@@ -55,7 +59,15 @@ export function warnOfIdleFlags(given: Invocation, { attributes }: OpenModel): v
       const settings = resolveRules({ [name]: text })
       const tests = settings?.boosts[0]?.filter ?? settings?.filter ?? []
       if (selectionFor(attributes, tests)?.size !== 0) continue
-      warn(given.task, `No item matches --${name} ${quoted(text)}. Values must match exactly.`)
+      const advice = adviceOn(attributeNamed(attributes, tests[0].attribute))
+      warn(given.task, `No item matches --${name} ${quoted(text)}.${advice}`)
     }
   }
+}
+
+function adviceOn({ cells }: Attribute): string {
+  if (!('labels' in cells) || cells.labels.size === 0) return ''
+  const length = Math.min(VALUES_SHOWN, cells.labels.size)
+  const examples = Array.from({ length }, (_, at) => quoted(cells.labels.at(at))).join(', ')
+  return ` Values must match exactly, with | between alternatives. Among them are ${examples}.`
 }

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, statSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { evaluate, loadModel, readInteractions } from '../../src/index.js'
+import { eventOf, writeLog } from '../events/logs.js'
 import { cli, cliJson } from '../helpers/cli.js'
 import { hasPublicData, publicData } from '../helpers/files.js'
 import { runCommand } from './in-process.js'
@@ -60,6 +61,7 @@ describe('the flags of filters and rules', () => {
     const flags = ['--filter', 'genres=comedy', '--boost', 'year<0:2']
     const { stderr } = await runCommand('recommend', folder, '--user', 'u1', flags)
     expect(stderr).toContain('No item matches --filter "genres=comedy"')
+    expect(stderr).toContain('Among them are "Comedy", "Drama", "War".')
     expect(stderr).toContain('No item matches --boost "year<0:2"')
   })
 
@@ -90,12 +92,26 @@ test.each([
   expect(stdout).toMatch(/,score,brand,genres,year\n.*,"'=brand 4",Drama\|Comedy,2004\n$/)
 })
 
+test('an update with nothing new leaves its folder as it is, and still fills another', async () => {
+  const log = await writeLog(path('log'), [eventOf('newcomer', 'i1')])
+  const own = path('own')
+  await runCommand('update', folder, log, '--out', own)
+  const savedAt = () => statSync(`${own}/model.json`, { bigint: true }).ctimeNs
+  const before = savedAt()
+  const { stderr } = await runCommand('update', own, log, '--out', own)
+  expect(stderr).toContain('Skipped 1 event that the model already holds.')
+  expect(savedAt()).toBe(before)
+
+  await runCommand('update', own, log, '--out', path('copy'))
+  expect((await loadModel(path('copy'))).history('newcomer')).toEqual([{ item: 'i1', value: 1 }])
+})
+
 test.skipIf(!hasPublicData)(
   "MovieLens's rare Film-Noir fills a list, as an allow list does",
   async () => {
     const movies = publicData('ml-latest-small/movies.csv')
     const ratings = publicData('ml-latest-small/ratings.csv')
-    const quick = ['--rank', 8, '--new-item-reg', 1, '--new-item-scale', 1]
+    const quick = ['--rank', 8, '--iterations', 3, '--new-item-reg', 1, '--new-item-scale', 1]
     await runCommand('train', ratings, '--items', movies, '--out', path('movies'), quick)
     const filmsNoirs = readFileSync(movies, 'utf8').match(/^\d+(?=,.*[,|]Film-Noir[^,]*$)/gm)
 

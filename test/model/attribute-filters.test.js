@@ -103,6 +103,10 @@ describe('a filter', () => {
     expect(allowedBy('brand=Bolt')).not.toBe(idle)
   })
 
+  test('takes yes for true', () => {
+    expect(matching('inStock=Yes')).toEqual(matching('inStock=true'))
+  })
+
   test('that matches nothing gives an empty list', () => {
     expect(matching('brand=acme')).toEqual([])
     expect(matching({ attribute: 'brand', anyOf: [] })).toEqual([])
@@ -148,6 +152,29 @@ describe('any name or value', async () => {
   })
 })
 
+describe('a range of dates', async () => {
+  const dates = ['2024-04-30', '2024-05-01', '2024-05-01T01:00+02:00', '2024-05-02 09:30', 'soon']
+  const items = ItemTable.from(dates.map((added, at) => ({ item: `i${at}`, added })))
+  const dated = await train(tastes(), { algorithm: 'popularity', items })
+
+  test.each([
+    ['added>2024-05-01', ['i3']],
+    ['added=2024-05-01..2024-05-31', ['i1', 'i3']],
+    [{ attribute: 'added', below: '2024-05-01' }, ['i0', 'i2']],
+  ])('compares moments, and not text: %j', (filter, expected) => {
+    expect(matching(filter, dated)).toEqual(expected)
+  })
+
+  test('follows a change', () => {
+    const changed = dated.withAttributes([{ item: 'i4', attributes: { added: '2025-01-01' } }])
+    expect(matching('added>2024-05-01', changed)).toEqual(['i3', 'i4'])
+  })
+
+  test('is not given by a bare year', () => {
+    expect(() => matching('added>2024', dated)).toThrow('holds no numbers')
+  })
+})
+
 describe('a wrong filter', () => {
   test.each([
     [
@@ -156,8 +183,8 @@ describe('a wrong filter', () => {
     ],
     ['Comedy', 'must be such as genres=Comedy'],
     ['=Comedy', 'must be such as genres=Comedy'],
-    ['price>cheap', 'needs a number after >'],
-    ['price>1e999', 'needs a number after >'],
+    ['price>1,000', 'needs a number such as 1000 or 9.99, or a date'],
+    ['price>1e999', 'needs a number such as'],
     ['price=cheap', '"price" is a number, and cannot be "cheap"'],
     ['inStock=1', '"inStock" is true or false'],
     ['brand>3', '"brand" holds no numbers'],
@@ -167,7 +194,9 @@ describe('a wrong filter', () => {
     [{ attribute: 'brand', is: 'Acme' }, 'has no field "is"'],
     [{ attribute: 'brand', anyOf: 'Acme' }, 'must be a list'],
     [{ attribute: 'brand', anyOf: [{}] }, 'must each be text'],
-    [{ attribute: 'price', min: '3' }, 'min in the filter on "price" must be a finite number'],
+    [{ attribute: 'price', min: [3] }, 'Each end of the range on "price" must be a number'],
+    [{ attribute: 'price', min: 3, max: '2024-05-01' }, 'all of one kind'],
+    ['price>2024-05-01', '"price" holds no dates'],
     [{ attribute: 'brand', anyOf: Array(1001).fill('a') }, 'The limit is 1,000'],
     [Array(33).fill('brand=Acme'), 'The limit is 32'],
   ])('is refused, case %#', (filter, message) => {

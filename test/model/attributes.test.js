@@ -61,6 +61,7 @@ describe('a column of a file', () => {
     ['price', ['"1,5"', '"1.200,25"', 'N/A'], 'number', [1.5, 1200.25, undefined]],
     ['stock', ['0', '-3', '1e3'], 'number', [0, -3, 1000]],
     ['sale', ['TRUE', 'false', ''], 'boolean', [true, false, undefined]],
+    ['sale', ['Yes', 'no', 'YES'], 'boolean', [true, false, true]],
     ['size', ['38', '40', 'XL'], 'text', ['38', '40', 'XL']],
     ['zip', ['01234', '98765', ''], 'text', ['01234', '98765', undefined]],
     ['code', ['12345678901234567', '1', '2'], 'text', ['12345678901234567', '1', '2']],
@@ -90,6 +91,13 @@ describe('a column of a file', () => {
     const lines = ['ann,a,old,1', 'bob,a,new,1', 'bob,b,new,2']
     const model = await trainWith(await tableOf('userId,movieId,tag,price', ...lines))
     expect(model.attributesOf('a')).toEqual({ tag: ['old', 'new'], price: 1 })
+  })
+
+  test('that one stray cell keeps from being numbers gets a warning', async () => {
+    const heard = listener()
+    const lines = Array.from({ length: 5 }, (_, at) => `x${at},${at}`)
+    await trainWith(await tableOf('item,qty', ...lines, 'a,sold out'), heard.options)
+    expect(heard.text()).toContain('warning: The attribute "qty" is kept as text, since "sold out"')
   })
 
   test('is named with its type', async () => {
@@ -261,10 +269,18 @@ describe('an update with items', () => {
     expect(model.recommend('ann', { filter: 'price>1' })).toMatchObject([{ item: 'd' }])
   })
 
-  test.each([
-    [['item,score', 'a,high'], 'has "score" as a number, but the metadata holds "high"'],
-    [['item,score', 'zz,1'], 'The metadata has no item of the data'],
-  ])('refuses %j', async (lines, message) => {
-    await expect(small.update(NO_ROWS, { items: await tableOf(...lines) })).rejects.toThrow(message)
+  test('refuses a value of another type, and names its item', async () => {
+    const items = await tableOf('item,score', 'b,1', 'a,high')
+    await expect(small.update(NO_ROWS, { items })).rejects.toThrow(
+      'has "score" as a number, but the metadata holds "high" for the item "a"',
+    )
+  })
+
+  test('takes a table of nothing but new items, with a warning', async () => {
+    const heard = listener()
+    const items = await tableOf('item,score', 'zz,1')
+    const model = await small.update(NO_ROWS, { items, ...heard.options })
+    expect(model.attributesOf('zz')).toEqual({ score: 1 })
+    expect(heard.text()).toContain('warning: All items of the metadata, such as "zz", are new')
   })
 })

@@ -62,3 +62,9 @@ export function scalarsOf(value: AttributeValue | null): readonly Scalar[] {
   if (typeof value === 'object') return value
   return [typeof value === 'boolean' ? Number(value) : value]
 }
+
+/** What true, false, yes or no says, in any case. Undefined for other text. */
+export function booleanIn(text: string): boolean | undefined {
+  if (/^(true|yes)$/i.test(text)) return true
+  return /^(false|no)$/i.test(text) ? false : undefined
+}

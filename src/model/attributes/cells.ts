@@ -25,8 +25,7 @@ const TOKEN_SEQUENCE = ':token_seq'
 const SPACE = /\s/
 
 const MISSING = /^(|na|n\/a|nan|null|none|\\n|\(no genres listed\))$/i
-/** The word true or false, in any case. */
-export const BOOLEAN = /^(true|false)$/i
+const BOOLEAN = /^(true|false)$/i
 const WORDS_FOR_TAGS = words('genre genres tag tags keywords categories labels styles')
 
 const MOST_CELLS_INSPECTED = 5000

@@ -1,21 +1,27 @@
 // The two ways to write a filter. Both are plain data, and are read without a model.
 import { UsageError } from '../../support/errors.js'
 import { formatCount, quoted } from '../../support/text.js'
+import { parseIsoDate } from '../given-history.js'
 import { isObject } from '../ids.js'
 
 /** A value to compare with. Null stands for having none. */
 export type Choice = string | number | boolean | null
 
 /** The ends of a range: `min` and `max` belong to it, `above` and `below` do not. */
-export interface Range {
-  readonly min?: number
-  readonly max?: number
-  readonly above?: number
-  readonly below?: number
+interface Ends<End> {
+  readonly min?: End
+  readonly max?: End
+  readonly above?: End
+  readonly below?: End
 }
 
-/** What an attribute must be. All of its parts must hold. */
-export interface ConditionFields extends Range {
+/** A range of numbers, or of dates as milliseconds since 1970. */
+export interface Range extends Ends<number> {
+  readonly isOfDates: boolean
+}
+
+/** What an attribute must be. All of its parts must hold. A date is text: 2024-05-01. */
+export interface ConditionFields extends Ends<number | string> {
   readonly attribute: string
   readonly anyOf?: readonly Choice[]
   readonly noneOf?: readonly Choice[]
@@ -44,12 +50,18 @@ const OPERATOR = /!=|<=|>=|==?|<|>/
 const CHOICE_SEPARATOR = '|'
 const RANGE_SEPARATOR = '..'
 const PLAIN_NUMBER = /^[-+]?(\d+(\.\d+)?|\.\d+)(e[-+]?\d+)?$/i
+const END_FORMS = 'a number such as 1000 or 9.99, or a date such as 2024-05-01'
 const EXAMPLES = 'genres=Comedy, genres=Comedy|Drama, brand!=Acme, price=10..20 or stock>0'
 
 /** The number that text spells with digits and a decimal point, or NaN. */
 export function plainNumber(text: string): number {
   const number = PLAIN_NUMBER.test(text.trim()) ? Number(text) : Number.NaN
   return Number.isFinite(number) ? number : Number.NaN
+}
+
+/** The milliseconds of a date such as 2024-05-01 or 2024-05-01T09:30Z, or NaN. */
+export function plainDate(text: string): number {
+  return parseIsoDate(text.trim())?.getTime() ?? Number.NaN
 }
 
 /** An option that takes one entry or a list of up to `most`, as a list. */
@@ -77,18 +89,14 @@ function testOfText(text: string): Test {
   const [operator] = found
   const value = text.slice(found.index + operator.length)
   if (operator in BOUND_OF) {
-    const bound = plainNumber(value)
-    if (Number.isNaN(bound)) {
-      throw new UsageError(`The filter ${quoted(text)} needs a number after ${operator}.`)
-    }
-    const name = BOUND_OF[operator as keyof typeof BOUND_OF]
-    return { attribute, isNegated: false, range: { [name]: bound } }
+    const range = toRange({ [BOUND_OF[operator as keyof typeof BOUND_OF]]: value })
+    if (range) return { attribute, isNegated: false, range }
+    throw new UsageError(`The filter ${quoted(text)} needs ${END_FORMS} after ${operator}.`)
   }
   const isNegated = operator === '!='
-  const ends = value.split(RANGE_SEPARATOR).map(plainNumber)
-  if (ends.length === 2 && !ends.some(Number.isNaN)) {
-    return { attribute, isNegated, range: { min: ends[0], max: ends[1] } }
-  }
+  const ends = value.split(RANGE_SEPARATOR)
+  const range = ends.length === 2 && toRange({ min: ends[0], max: ends[1] })
+  if (range) return { attribute, isNegated, range }
   const choices = value.split(CHOICE_SEPARATOR).map((choice) => choice.trim() || null)
   return { attribute, isNegated, choices: checkedChoices(choices, attribute) }
 }
@@ -124,13 +132,25 @@ function checkFields(condition: unknown): asserts condition is ConditionFields {
 
 function rangeIn(condition: ConditionFields): Range | undefined {
   const given = BOUNDS.filter((name) => condition[name] !== undefined)
-  const wrong = given.find((name) => !Number.isFinite(condition[name]))
-  if (wrong) {
-    const attribute = quoted(condition.attribute)
-    throw new UsageError(`${wrong} in the filter on ${attribute} must be a finite number.`)
-  }
   if (given.length === 0) return undefined
-  return Object.fromEntries(given.map((name) => [name, condition[name]]))
+  const range = toRange(Object.fromEntries(given.map((name) => [name, condition[name]])))
+  if (range) return range
+  throw new UsageError(
+    `Each end of the range on ${quoted(condition.attribute)} must be ${END_FORMS}, all of one kind.`,
+  )
+}
+
+/** Undefined unless the ends are all numbers or all dates. */
+function toRange(ends: Ends<unknown>): Range | undefined {
+  const given = Object.entries(ends)
+  if (!given.every(([, end]) => typeof end === 'string' || typeof end === 'number'))
+    return undefined
+  for (const read of [plainNumber, plainDate]) {
+    const entries = given.map(([name, end]) => [name, read(String(end))] as const)
+    if (entries.some(([, end]) => Number.isNaN(end))) continue
+    return { ...Object.fromEntries(entries), isOfDates: read === plainDate }
+  }
+  return undefined
 }
 
 function checkedChoices(given: unknown, attribute: string): readonly Choice[] {

@@ -10,12 +10,12 @@ import { quoted } from '../../support/text.js'
 import {
   type Attribute,
   attributeValue,
+  booleanIn,
   type LabelCells,
   type Scalar,
   scalarsOf,
 } from './attribute.js'
-import { BOOLEAN } from './cells.js'
-import { type Choice, plainNumber, type Range, type Test } from './conditions.js'
+import { type Choice, plainDate, plainNumber, type Range, type Test } from './conditions.js'
 import { createFlags, oppositeFlags } from './flags.js'
 
 /** A test in the terms of its attribute. */
@@ -36,6 +36,7 @@ interface Wanted {
 
 /** A column of sizes may hold "XL" beside 38 and 40. A range looks at those that are numbers. */
 const numbersOfLabels = onceForEach((labels: IdIndex) => Float64Array.from(labels, plainNumber))
+const datesOfLabels = onceForEach((labels: IdIndex) => Float64Array.from(labels, plainDate))
 
 /** Labels × rows, so that a filter on a label costs no more than the items that have it. */
 const rowsByLabel = onceForEach(({ labels, offsets, codes }: LabelCells): SparsePattern => {
@@ -103,34 +104,36 @@ function wantedAmong(attribute: Attribute, choices: readonly Choice[]): Wanted {
 function toScalar({ name, type }: Attribute, choice: string | number | boolean): Scalar {
   const text = String(choice)
   if (type === 'text' || type === 'list') return text
-  if (type === 'boolean' && BOOLEAN.test(text)) return Number(text.toLowerCase() === 'true')
-  const number = plainNumber(text)
-  if (type === 'number' && !Number.isNaN(number)) return number
+  const number = type === 'number' ? plainNumber(text) : Number(booleanIn(text))
+  if (!Number.isNaN(number)) return number
   const form = type === 'number' ? 'a number' : 'true or false'
   throw new UsageError(`The attribute ${quoted(name)} is ${form}, and cannot be ${quoted(text)}.`)
 }
 
 function wantedInRange(attribute: Attribute, range: Range): Wanted {
-  if (!holdsNumbers(attribute)) {
+  const { min = -Infinity, max = Infinity, above = -Infinity, below = Infinity, isOfDates } = range
+  if (!canBeRanged(attribute, range)) {
+    const kind = isOfDates ? 'dates such as 2024-05-01' : 'numbers'
     throw new UsageError(
-      `The attribute ${quoted(attribute.name)} holds no numbers, so a range cannot apply to it.`,
+      `The attribute ${quoted(attribute.name)} holds no ${kind}, so this range cannot apply to it.`,
     )
   }
-  const { min = -Infinity, max = Infinity, above = -Infinity, below = Infinity } = range
+  const read = isOfDates ? plainDate : plainNumber
   function has(scalar: Scalar): boolean {
-    const number = typeof scalar === 'number' ? scalar : plainNumber(scalar)
+    const number = typeof scalar === 'number' ? scalar : read(scalar)
     return number >= min && number <= max && number > above && number < below
   }
-  return {
-    includesMissing: false,
-    has,
-    among: (labels) => indexesWhere(numbersOfLabels(labels), has),
-  }
+  const among = (labels: IdIndex): Int32Array => indexesWhere(quantitiesOf(labels, range), has)
+  return { includesMissing: false, has, among }
 }
 
-/** A column that is empty, or has been changed, may hold anything. */
-function holdsNumbers({ type, cells, changes }: Attribute): boolean {
-  if ('numbers' in cells) return type === 'number'
+function quantitiesOf(labels: IdIndex, { isOfDates }: Range): Float64Array {
+  return isOfDates ? datesOfLabels(labels) : numbersOfLabels(labels)
+}
+
+/** A column of text that is empty, or has been changed, may hold anything. */
+function canBeRanged({ type, cells, changes }: Attribute, range: Range): boolean {
+  if ('numbers' in cells) return type === 'number' && !range.isOfDates
   if (cells.labels.size === 0 || !changes.isEmpty) return true
-  return numbersOfLabels(cells.labels).some(Number.isFinite)
+  return quantitiesOf(cells.labels, range).some(Number.isFinite)
 }

@@ -4,10 +4,9 @@ import { type Cell, type ItemColumn, type ItemTable, valuesOf } from '../../data
 import { isNumber } from '../../io/numbers.js'
 import { UndertoneError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
-import { type AttributeType, type AttributeValue, isKeptAsNumbers } from './attribute.js'
+import { type AttributeType, type AttributeValue, booleanIn, isKeptAsNumbers } from './attribute.js'
 import {
   areQuantities,
-  BOOLEAN,
   evidentSeparator,
   presentValues,
   SURE_SEPARATOR,
@@ -22,6 +21,8 @@ export interface ReadColumn {
   readonly values: readonly (AttributeValue | null)[]
   /** What was assumed, where the column leaves it open. */
   readonly guess?: string
+  /** Names a cell that kept a column of mostly numbers from being one of numbers. */
+  readonly stray?: string
 }
 
 type Reading = Omit<ReadColumn, 'name'>
@@ -43,7 +44,9 @@ export function readColumn(
   if (!isKeptAsNumbers(known)) return { name, ...asLabels(column, known) }
   const reading = known === 'boolean' ? asBooleans(column) : asNumbers(table, column)
   if (reading) return { name, ...reading }
-  const example = strayIn(cells, known === 'boolean' ? (text) => BOOLEAN.test(text) : isNumber)
+  const isBoolean = (text: string): boolean => booleanIn(text) !== undefined
+  const stray = strayIn(table, column, known === 'boolean' ? isBoolean : isNumber)
+  const example = stray ?? 'other values, or several for one item'
   throw new UndertoneError(
     `The model has ${quoted(name)} as a ${known}, but the metadata holds ${example}. ` +
       'Fix the metadata, or train again to change the type.',
@@ -56,8 +59,13 @@ function inferred(table: ItemTable, column: ItemColumn): Reading {
   const sample = someCells(cells).flat()
   const isCode = (cell: Cell): boolean => valuesOf(cell).some((text) => CODE.test(text.trim()))
   const mayBeNumbers = given === 'numbers' || (areQuantities(name, sample) && !cells.some(isCode))
-  if (mayBeNumbers) return asNumbers(table, column) ?? asLabels(column)
-  return (sample.length > 0 ? asBooleans(column) : undefined) ?? asLabels(column)
+  const numbers = mayBeNumbers ? asNumbers(table, column) : undefined
+  const typed = numbers ?? (sample.length > 0 ? asBooleans(column) : undefined)
+  if (typed) return typed
+  const labels = asLabels(column)
+  const areMostNumbers = sample.filter(isNumber).length > sample.length / 2
+  if (labels.type === 'list' || !areMostNumbers) return labels
+  return { ...labels, stray: strayIn(table, column, isNumber) }
 }
 
 /** Undefined unless every cell is a number or missing. */
@@ -66,16 +74,14 @@ function asNumbers({ layout }: ItemTable, column: ItemColumn): Reading | undefin
   const { read, guess } = scaleOf(column, layout.usualDecimal ?? 'point')
   const values = singleValues(column.cells, (text) => {
     const number = column.given === 'numbers' ? Number(text) : read(text)
-    return Number.isFinite(number) && !BOOLEAN.test(text) ? number : undefined
+    return Number.isFinite(number) && booleanIn(text) === undefined ? number : undefined
   })
   return values && { type: 'number', values, guess: column.given ? undefined : guess }
 }
 
-/** Undefined unless every cell is true, false or missing. */
+/** Undefined unless every cell is true, false, yes, no or missing. */
 function asBooleans({ cells }: ItemColumn): Reading | undefined {
-  const values = singleValues(cells, (text) =>
-    BOOLEAN.test(text) ? text.toLowerCase() === 'true' : undefined,
-  )
+  const values = singleValues(cells, booleanIn)
   return values && { type: 'boolean', values }
 }
 
@@ -94,9 +100,17 @@ function singleValues(
   return values
 }
 
-function strayIn(cells: readonly Cell[], fits: (text: string) => boolean): string {
-  const stray = cells.flatMap(presentValues).find((text) => !fits(text))
-  return stray === undefined ? 'other values, or several for one item' : quoted(stray)
+/** The first value that does not fit, with its item, for a message. */
+function strayIn(
+  { ids }: ItemTable,
+  { cells }: ItemColumn,
+  fits: (text: string) => boolean,
+): string | undefined {
+  for (const [row, cell] of cells.entries()) {
+    const stray = presentValues(cell).find((text) => !fits(text))
+    if (stray !== undefined) return `${quoted(stray)} for the item ${quoted(ids[row])}`
+  }
+  return undefined
 }
 
 function asTexts(cells: readonly Cell[]): Reading {

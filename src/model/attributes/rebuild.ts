@@ -4,7 +4,7 @@ import type { IdIndex } from '../../data/id-index.js'
 import type { ItemColumn, ItemTable } from '../../data/item-table.js'
 import { rowSlices } from '../../data/steps.js'
 import { TextList, TextListBuilder } from '../../data/text-list.js'
-import { inform, runWithPauses, type Steps, type TaskOptions } from '../../support/task.js'
+import { inform, runWithPauses, type Steps, type TaskOptions, warn } from '../../support/task.js'
 import { quoted } from '../../support/text.js'
 import type { ModelState } from '../state.js'
 import { type Attribute, attributeValue } from './attribute.js'
@@ -38,6 +38,10 @@ export async function withItemTable<Model extends Described>(
   const fresh = await runWithPauses(readTable(table, model.attributes), task)
   if (fresh.columns.length === 0) return model
   inform(task, `Attributes: ${fresh.columns.map(describeColumn).join(', ')}.`)
+  for (const { name, stray } of fresh.columns) {
+    if (stray === undefined) continue
+    warn(task, `The attribute ${quoted(name)} is kept as text, since ${stray} is no number.`)
+  }
   return { ...model, ...(await runWithPauses(describe(model, model.itemIds, fresh), task)) }
 }
 
