@@ -1,14 +1,17 @@
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
 import type { FastifyInstance } from 'fastify'
-import { packageFile } from '../support/package.js'
+import { PACKAGE_ROOT, packageFile } from '../support/package.js'
+
+const SCRIPTS_FOLDER = 'dist/browser'
+const MODULES = readdirSync(join(PACKAGE_ROOT, SCRIPTS_FOLDER, 'explorer'))
+const SCRIPTS = ['explorer.js', ...MODULES.map((name) => `explorer/${name}`)]
 
 /** What the page is made of, by URL. Several files under one URL are joined. */
 const RESOURCES = {
   '/': { type: 'text/html', files: ['assets/explorer.html'] },
   '/explorer.css': { type: 'text/css', files: ['assets/base.css', 'assets/explorer.css'] },
-  '/explorer.js': script('explorer.js'),
-  '/explorer/api.js': script('explorer/api.js'),
-  '/explorer/wording.js': script('explorer/wording.js'),
-  '/explorer/elements.js': script('explorer/elements.js'),
+  ...Object.fromEntries(SCRIPTS.map((name) => [`/${name}`, script(name)])),
 }
 
 const HEADERS = {
@@ -26,7 +29,7 @@ const HEADERS = {
 export const EXPLORER_URLS = Object.keys(RESOURCES)
 
 function script(name: string): { type: string; files: string[] } {
-  return { type: 'text/javascript', files: [`dist/browser/${name}`] }
+  return { type: 'text/javascript', files: [`${SCRIPTS_FOLDER}/${name}`] }
 }
 
 /** Serves the page on which to try a model by hand. */

@@ -1,30 +1,16 @@
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { serve, train } from '../../src/index.js'
-import { HOSTILE, hostileItems, overflowOf, useBrowser } from '../helpers/browser.js'
+import { describe, expect, test } from 'vitest'
+import { train } from '../../src/index.js'
+import { HOSTILE, hostileItems, overflowOf } from '../helpers/browser.js'
 import { tastes } from '../helpers/data.js'
 import { shopLog } from '../server/shop.js'
+import { expectList, useExplorer } from './explorer-page.js'
 
-const ANSWER_TIMEOUT_MS = 10_000
-
-const open = useBrowser()
+const explore = useExplorer()
 const data = tastes()
 const model = await train(data, { rank: 8, items: hostileItems(data) })
 const mostPopular = model.recommend('nobody')
 
-async function openExplorer({ served = model, token, ...pageOptions } = {}) {
-  const server = await serve(served, { port: 0, token })
-  onTestFinished(() => server.close())
-  const { page, requests } = await open(server.url, pageOptions)
-  return { page, requests, url: server.url }
-}
-
-/** Waits until the list with this id shows these items. */
-function expectList(page, id, items) {
-  const rows = page.locator(`#${id} li > div`)
-  const shownTitles = () => rows.evaluateAll((all) => all.map((row) => row.firstChild.textContent))
-  const titles = items.map(({ title }) => title)
-  return expect.poll(shownTitles, { timeout: ANSWER_TIMEOUT_MS }).toEqual(titles)
-}
+const openExplorer = ({ served = model, ...options } = {}) => explore(served, options)
 
 async function findAndAddSong(page) {
   await expectList(page, 'recommendations', mostPopular)

@@ -34,8 +34,30 @@ export function button(text: string, target: string, action: () => void): HTMLEl
 
 /** Handles a form on the page itself. */
 export function onSubmit(id: string, action: () => void): void {
-  byId(id).addEventListener('submit', (event) => {
+  byId(id).onsubmit = (event) => {
     event.preventDefault()
     action()
-  })
+  }
+}
+
+/** Shows a panel, and takes the eye and the keyboard to it. */
+export function reveal(id: string): void {
+  const panel = byId(id)
+  panel.hidden = false
+  panel.focus({ preventScroll: true })
+  panel.scrollIntoView({ block: 'nearest' })
+}
+
+/** Replaces the rows of a list. The keyboard keeps its place, though the button there is new. */
+export function showRows(id: string, rows: readonly HTMLElement[]): void {
+  const list = byId(id)
+  const focused = document.activeElement
+  const buttonsOf = (row?: Element): HTMLElement[] => [...(row?.querySelectorAll('button') ?? [])]
+  const place = [...list.children].findIndex((row) => row.contains(focused))
+  const column = buttonsOf(list.children[place]).indexOf(focused as HTMLElement)
+  list.replaceChildren(...rows)
+  if (place < 0) return
+  const buttons = buttonsOf(rows[place] ?? rows.at(-1))
+  const successor = buttons[column] ?? buttons[0]
+  successor?.focus({ preventScroll: true })
 }

@@ -1,7 +1,17 @@
 // The names, numbers and notes that the explorer shows.
 import type { Item, ModelTraits } from './api.js'
+import type { Visitor } from './visitor.js'
 
 const DATE_FORMAT = new Intl.DateTimeFormat('en-US', { dateStyle: 'medium', timeZone: 'UTC' })
+
+const LONGEST_BRIEF_TEXT = 48
+
+/** The start of a text that is too long for a glance. */
+export function shortened(text: string): string {
+  const characters = [...text]
+  if (characters.length <= LONGEST_BRIEF_TEXT) return text
+  return `${characters.slice(0, LONGEST_BRIEF_TEXT).join('')}…`
+}
 
 /** An item's title, or else its id. */
 export function nameOf({ item, title }: Item): string {
@@ -19,10 +29,12 @@ export function counted(count: number, noun: string): string {
   return `${formatNumber(count)} ${count === 1 ? noun : `${noun}s`}`
 }
 
-/** What stands above a history of `length` rows, of which at most `shown` are listed. */
-export function noteOnHistory(length: number, shown: number, { hasOrder }: ModelTraits): string {
+/** What stands above a history, of which at most `shown` rows are listed. */
+export function noteOnHistory({ history, user, model }: Visitor, shown: number): string {
+  const { length } = history
+  if (length === 0 && user !== undefined) return 'A new user, of whom the server knows nothing yet.'
   if (length === 0) return 'Empty. Pick a user, or add some items.'
-  if (!hasOrder) return counted(length, 'item')
+  if (!model.hasOrder) return counted(length, 'item')
   const which = length > shown ? `the latest ${formatNumber(shown)}, oldest first` : 'oldest first'
   return `${counted(length, 'row')}, ${which}`
 }
@@ -42,6 +54,12 @@ export function noteOnRecommendations(items: readonly Item[], { fallback }: Mode
   if (!items[0].fallback) return ''
   const which = fallback === 'trending' ? 'The trending items' : 'The most popular items'
   return `${which}, until there is a history.`
+}
+
+/** What stands above a list that is short, under filters or limits. */
+export function noteOnLimits({ length }: readonly Item[]): string {
+  if (length === 0) return 'No item is left under these filters and rules.'
+  return `These filters and rules leave only ${counted(length, 'item')}.`
 }
 
 /** What stands below one recommendation. */
