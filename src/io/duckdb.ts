@@ -4,6 +4,7 @@ import type { DuckDBConnection, DuckDBDataChunk, DuckDBValue } from '@duckdb/nod
 import { codeOf, messageOf, UndertoneError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { type TaskOptions, threadCount } from '../support/task.js'
+import { IS_WINDOWS } from '../support/windows.js'
 
 /** A few thousand rows of a result, stored by column. */
 export type Chunk = DuckDBDataChunk
@@ -65,8 +66,9 @@ export function explainTemporaryError(error: unknown): unknown {
 }
 
 function temporaryFolderError(problem: string, cause: unknown): UndertoneError {
+  const variable = IS_WINDOWS ? 'TEMP' : 'TMPDIR'
   return new UndertoneError(
-    `The temporary folder ${tmpdir()} ${problem}. Name another in the variable TMPDIR.`,
+    `The temporary folder ${tmpdir()} ${problem}. Name another in the variable ${variable}.`,
     { cause },
   )
 }
