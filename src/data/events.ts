@@ -199,13 +199,17 @@ export function countKinds(events: Uint8Array, kinds: readonly EventKind[]): Cou
 /** The kinds with their counts and weights, and which of them count as hits. */
 export function describeKinds(kinds: readonly CountedKind[], { advises = true } = {}): string {
   const listed = kinds.map(
-    ({ name, rows, weight }) => `${quoted(name)} ${formatCount(rows)} (weight ${weight})`,
+    ({ name, rows, weight }) => `${shownKind(name)} ${formatCount(rows)} (weight ${weight})`,
   )
   return `Events: ${listed.join(', ')}. ${describeTargets(kinds, { advises })}`
 }
 
+function shownKind(name: string): string {
+  return name === UNNAMED_KIND ? 'no kind' : quoted(name)
+}
+
 function describeTargets(kinds: readonly EventKind[], { advises }: { advises: boolean }): string {
-  const targets = kinds.filter(({ isTarget }) => isTarget).map(({ name }) => quoted(name))
+  const targets = kinds.filter(({ isTarget }) => isTarget).map(({ name }) => shownKind(name))
   const named = `Counted as hits, and as already had: ${targets.join(', ')}.`
   const purchase = kinds.find(({ name }) => usualWeightOf(name) === PURCHASE_WEIGHT)
   if (!advises || !purchase?.isTarget || targets.length === 1) return named

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { Interactions, train } from '../../src/index.js'
 import { listener } from '../helpers/data.js'
+import { shopRows, trainOn } from '../helpers/shop-log.js'
 
 const rows = (...all) => Interactions.from(all)
 const POPULARITY = { algorithm: 'popularity' }
@@ -40,4 +41,14 @@ test("a program's step numbers follow those that were read from a file", async (
   const model = await train(read, POPULARITY)
   const updated = await model.update(rows({ user: 'a', item: 'y', time: 4 }))
   expect(updated.timeline('a').map(({ time }) => time)).toEqual([1, 2, 3, 4])
+})
+
+test('an update names rows without a kind, and gives no advice meant for train', async () => {
+  const model = await trainOn(shopRows(), POPULARITY)
+  const kinds = [{ event: 'view' }, { event: 'purchase' }, {}]
+  const heard = listener()
+  const data = rows(...kinds.map((kind) => ({ user: 'u1', item: 'i1', ...kind })))
+  await model.update(data, heard.options)
+  expect(heard.text()).toContain('Events: no kind 1 (weight 1), "purchase" 1')
+  expect(heard.text()).not.toContain('--target-events')
 })
