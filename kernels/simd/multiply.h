@@ -40,6 +40,10 @@ INLINE void finishRow([[maybe_unused]] V (&totals)[Vectors]) {
 #endif
 }
 
+// Pairs need one more register in any order, and holding their rows apart doubles their time.
+template <size_t Vectors>
+INLINE void finishRow(Pairs (&)[Vectors]) {}
+
 // totals[r][v] += Σ over d of a(r, d) · b[d][v]
 template <size_t Vectors, class T, class Element>
 INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
