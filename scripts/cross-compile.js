@@ -1,5 +1,5 @@
-// Compiles the addon for other systems, with zig, which comes from PyPI and knows them all. It keeps
-// a cache of its own, so only what has changed is compiled again.
+// Compiles the addon for other systems, with zig, which comes from PyPI and knows them all. It
+// keeps a cache of its own, so only what has changed is compiled again.
 import { execFile } from 'node:child_process'
 import { join } from 'node:path'
 import { promisify } from 'node:util'

@@ -107,7 +107,7 @@ async function waitForLock(folder: string, task: LockOptions): Promise<string> {
   }
 }
 
-/** While Windows removes a folder, it denies access to it, and only then says that it is missing. */
+/** While Windows removes a folder, it denies access, and only then says that it is missing. */
 function unlessGone<Result>(call: () => Promise<Result>): Promise<Result | undefined> {
   return unlessMissing(patiently(call))
 }

@@ -49,7 +49,7 @@ export async function sealOf(folder: string): Promise<Seal | undefined> {
 
 async function startOf(path: string): Promise<string> {
   if ((await kindOf(path)) !== 'file') return ''
-  // Synchronous, since on Windows a save by this thread could not replace the file while it is open.
+  // Synchronous, since on Windows a save by this thread could not replace the open file.
   const file = openSync(path, 'r')
   try {
     const buffer = Buffer.alloc(MOST_BYTES_SEARCHED)

@@ -1,8 +1,10 @@
 // What the release's addons ask of a system. For macOS, which cannot be run here, this is all.
-import { readdirSync, readFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { TARGETS } from '../../scripts/cross-compile.js'
-import { prebuiltFile, prebuiltProblem } from '../../src/compute/prebuilt.js'
+import { findAddon } from '../../src/compute/addons.js'
+import { prebuiltFile, prebuiltProblem, writePrebuiltManifest } from '../../src/compute/prebuilt.js'
 import { scratchFolder } from '../helpers/files.js'
 import { exec } from '../helpers/shell.js'
 import { readMachO } from './mach-o.js'
@@ -29,6 +31,18 @@ test.each(['x64', 'arm64'])('the addon for glibc on %s needs 2.28 at most', asyn
   const minors = Array.from(stdout.matchAll(/GLIBC_2\.(\d+)/g), ([, minor]) => Number(minor))
   expect(minors).not.toEqual([])
   expect(Math.max(...minors)).toBeLessThanOrEqual(NEWEST_GLIBC_MINOR)
+})
+
+test('an addon for the other C library is passed over, even with the right checksum', () => {
+  const mixedUp = path('mixed-up')
+  cpSync(path('package/kernels'), join(mixedUp, 'kernels'), { recursive: true })
+  cpSync(fileOf('linux-x64-musl'), prebuiltFile(mixedUp, 'linux-x64-glibc'))
+  writePrebuiltManifest(mixedUp, ['linux-x64-glibc'])
+  const [prebuilt] = findAddon(mixedUp).passedOver
+  expect(prebuilt).toMatchObject({
+    kind: 'unloadable',
+    message: expect.stringContaining('libc.so'),
+  })
 })
 
 describe.each([

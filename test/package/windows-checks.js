@@ -1,4 +1,4 @@
-// Files, locks and saves as they must work on Windows. It needs only Node, which runs it under Wine.
+// Files, locks and saves as they must work on Windows. It needs only Node, under Wine.
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
