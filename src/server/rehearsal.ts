@@ -5,6 +5,7 @@ import { Agent, createServer, get } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { finished } from 'node:stream/promises'
 import type { FastifyInstance } from 'fastify'
+import { attributeValue, scalarsOf } from '../model/attributes/attribute.js'
 import type { OpenModel } from '../model/state.js'
 import { MS_PER_SECOND } from '../support/durations.js'
 import { messageOf } from '../support/errors.js'
@@ -17,28 +18,60 @@ const MOST_REQUESTS = 4000
 /** Requests come in waves of up to this many, so that they are answered singly and in batches. */
 const LARGEST_WAVE = 16
 
+const FILTERED_ATTRIBUTES = 4
+const FILTERS_PER_ATTRIBUTE = 3
+/** Enough to have the code of filters compiled, while most requests share their batches. */
+const ONE_FILTERED_IN = 4
+
+/** A few conditions that some item meets. */
+function someFilters({ attributes, itemIds }: OpenModel, random: Random): string[] {
+  const columns = attributes?.columns.filter(({ name }) => name !== attributes.titleName) ?? []
+  return columns.slice(0, FILTERED_ATTRIBUTES).flatMap((column) => {
+    const comparison = column.type === 'number' ? '>=' : '='
+    const values = Array.from({ length: FILTERS_PER_ATTRIBUTE }, () =>
+      scalarsOf(attributeValue(column, random.below(itemIds.size))).slice(0, 1),
+    )
+    return values.flat().map((value) => `${column.name}${comparison}${value}`)
+  })
+}
+
+/** Makes the path of a request for a random user's list. */
+function pathMaker(model: OpenModel, random: Random): () => string {
+  const { userIds } = model
+  const filters = someFilters(model, random)
+  const anyFilter = (): string => filters[random.below(filters.length)]
+  return () => {
+    const query = new URLSearchParams({ user: userIds.at(random.below(userIds.size)) })
+    if (filters.length > 0 && random.below(ONE_FILTERED_IN) === 0) {
+      query.append('filter', anyFilter())
+      if (random.below(ONE_FILTERED_IN) === 0) query.append('filter', filters[0])
+    }
+    return `/v1/recommendations?${query}`
+  }
+}
+
 /**
  * Asks the app for lists, for at most `warmUp` seconds. That goes over real sockets, on a loopback
  * port of its own, so that nobody finds the server's port open before it is ready.
  */
 export async function rehearse(
   app: FastifyInstance,
-  { userIds }: OpenModel,
+  model: OpenModel,
   { warmUp, token }: ServeSettings,
   task: TaskOptions,
 ): Promise<void> {
-  if (warmUp === 0 || userIds.size === 0) return
+  if (warmUp === 0 || model.userIds.size === 0) return
   await app.ready()
   const stage = createServer(app.routing)
   const agent = new Agent({ keepAlive: true })
   const headers = token === undefined ? {} : { authorization: `Bearer ${token}` }
   const random = new Random(0)
+  const nextPath = pathMaker(model, random)
 
   async function askForList(): Promise<void> {
     const { port } = stage.address() as AddressInfo
-    const query = new URLSearchParams({ user: userIds.at(random.below(userIds.size)) })
-    const path = `/v1/recommendations?${query}`
-    const [response] = await once(get({ host: LOOPBACK, port, path, agent, headers }), 'response')
+    const request = get({ host: LOOPBACK, port, path: nextPath(), agent, headers })
+    const [response] = await once(request, 'response')
     await finished(response.resume())
   }
 
