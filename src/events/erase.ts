@@ -1,6 +1,6 @@
 // Erasing users from a log. Their events become null, so that all others keep their numbers.
 import type { Commit, LoggedEvent } from './event.js'
-import type { Hold } from './hold.js'
+import { type Hold, LogInUseError } from './hold.js'
 import { linesOf } from './journal.js'
 import { type Reading, readSegments } from './read.js'
 
@@ -70,5 +70,7 @@ export async function eraseFromFiles(
     if (found.length > 0 || hasStrays) await hold.replace(segment.path, linesOf(scrubbed(commits)))
     for (const { user } of found) counts.set(user, (counts.get(user) ?? 0) + 1)
   }
-  return counts
+  // Otherwise another writer may have files that were passed over.
+  if (await hold.isHeld()) return counts
+  throw new LogInUseError(hold.folder)
 }

@@ -2,10 +2,11 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { UndertoneError } from '../support/errors.js'
 import { unlessMissing } from '../support/files.js'
+import type { TaskOptions } from '../support/task.js'
 import { formatCount } from '../support/text.js'
 import type { Hold } from './hold.js'
 import { Journal } from './journal.js'
-import { damagedLine, parseLines } from './lines.js'
+import { damagedLine, parseLines, warnOfTail } from './lines.js'
 
 /** A new value for one attribute of one item. Null clears it. */
 export interface ItemChange {
@@ -37,11 +38,12 @@ export class ItemChanges {
     this.#note(changes)
   }
 
-  static async read(folder: string): Promise<ItemChanges> {
+  static async read(folder: string, task: TaskOptions): Promise<ItemChanges> {
     const path = join(folder, FILE_NAME)
     const bytes = (await unlessMissing(readFile(path))) ?? Buffer.alloc(0)
-    const { entries, damaged } = await parseLines<ItemChange[]>(bytes)
+    const { entries, damaged, tail } = await parseLines<ItemChange[]>(bytes)
     if (damaged.length > 0) throw damagedLine(path, damaged[0])
+    if (tail !== undefined) warnOfTail(task, path, tail)
     return new ItemChanges(entries.flat())
   }
 

@@ -5,7 +5,7 @@
 // So a write that was cut short, anywhere, is told from a whole one.
 import { UndertoneError } from '../support/errors.js'
 import { once } from '../support/once.js'
-import { runWithPauses, type Steps } from '../support/task.js'
+import { runWithPauses, type Steps, type TaskOptions, warn } from '../support/task.js'
 
 /** What a file's lines hold. */
 export interface Lines<Entry> {
@@ -88,4 +88,9 @@ export function damagedLine(path: string, line: number): UndertoneError {
     `${path}, line ${line} is damaged: its checksum does not match. ` +
       'Restore the file, or delete that line to go on without what it held.',
   )
+}
+
+/** Tells of a last line that is not whole. */
+export function warnOfTail(task: TaskOptions, path: string, line: number): void {
+  warn(task, `${path}, line ${line} was not written to its end, and is dropped.`)
 }

@@ -1,10 +1,11 @@
 import { truncate } from 'node:fs/promises'
 import { flush } from '../support/files.js'
-import { type TaskOptions, warn } from '../support/task.js'
+import type { TaskOptions } from '../support/task.js'
 import { type Commit, endOf, FIRST_NUMBER, type LoggedEvent } from './event.js'
 import { type Segment, segmentPath, segmentsOf } from './folder.js'
 import type { Hold } from './hold.js'
 import { Journal } from './journal.js'
+import { warnOfTail } from './lines.js'
 import { readSegment } from './read.js'
 
 /** A file of this size is closed, and can then be retired. */
@@ -68,7 +69,7 @@ export class EventWriter {
 async function mendEnd(newest: Segment, task: TaskOptions): Promise<number> {
   const lines = await readSegment(newest)
   if (lines?.tail !== undefined) {
-    warn(task, `${newest.path}, line ${lines.tail} was not written to its end, and is dropped.`)
+    warnOfTail(task, newest.path, lines.tail)
     await truncate(newest.path, lines.soundBytes)
     await flush(newest.path)
   }

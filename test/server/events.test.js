@@ -184,7 +184,7 @@ describe('every write', async () => {
     ['DELETE', '/v1/users?user=u1'],
   ])('%s %s', (method, route, body) => {
     function send({ url }, headers) {
-      const type = body && { 'content-type': 'application/json' }
+      const type = { 'content-type': 'application/json' }
       const request = { method, headers: { ...type, ...headers }, body: JSON.stringify(body) }
       return fetch(url + route, request)
     }

@@ -2,7 +2,7 @@ import type { ItemChange } from '../../events/item-changes.js'
 import type { Recommender } from '../../model/recommender.js'
 import { UsageError } from '../../support/errors.js'
 import { type TaskOptions, warn } from '../../support/task.js'
-import { counted } from '../../support/text.js'
+import { counted, quoted } from '../../support/text.js'
 
 /** The model with these changes. Throws if one does not suit it. */
 export function withChanges(model: Recommender, changes: readonly ItemChange[]): Recommender {
@@ -12,31 +12,36 @@ export function withChanges(model: Recommender, changes: readonly ItemChange[]):
   )
 }
 
+/** Undefined if the model refuses a change. */
+function attempt(model: Recommender, changes: readonly ItemChange[]): Recommender | undefined {
+  try {
+    return withChanges(model, changes)
+  } catch (error) {
+    if (error instanceof UsageError) return undefined
+    throw error
+  }
+}
+
 /** The same for changes that were made to another model, whose attributes may have differed. */
 export function withSuitableChanges(
   model: Recommender,
   changes: readonly ItemChange[],
   task: TaskOptions,
 ): Recommender {
-  function attempt(current: Recommender, some: readonly ItemChange[]): Recommender | UsageError {
-    try {
-      return withChanges(current, some)
-    } catch (error) {
-      if (error instanceof UsageError) return error
-      throw error
-    }
-  }
-
   const whole = attempt(model, changes)
-  if (!(whole instanceof UsageError)) return whole
+  if (whole) return whole
+  const names = new Set(model.model.attributes?.columns.map(({ name }) => name))
+  const misfits: ItemChange[] = []
   let changed = model
-  let misfits = 0
   for (const change of changes) {
-    const outcome = attempt(changed, [change])
-    if (outcome instanceof UsageError) misfits++
-    else changed = outcome
+    const next = names.has(change.attribute) && attempt(changed, [change])
+    if (next) changed = next
+    else misfits.push(change)
   }
-  const count = counted(misfits, 'change')
-  warn(task, `This model cannot take ${count} of items' attributes. ${whole.message}`)
+  warn(
+    task,
+    `This model cannot take ${counted(misfits.length, 'change')} of items: it lacks an attribute ` +
+      `such as ${quoted(misfits[0].attribute)}, or has it with another type.`,
+  )
   return changed
 }

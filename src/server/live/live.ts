@@ -1,4 +1,5 @@
 import type { ItemChange } from '../../events/item-changes.js'
+import type { Contents, Keeping } from '../../events/keeper.js'
 import { EventStore, type Receipt } from '../../events/store.js'
 import type { Recommender } from '../../model/recommender.js'
 import { type TaskOptions, warn } from '../../support/task.js'
@@ -12,7 +13,7 @@ import type { Served } from './served.js'
 /** What was laid over what, to make what is served. */
 interface Overlay {
   readonly base: Recommender
-  readonly contents: EventStore['contents']
+  readonly contents: Contents
   served: Served
   hasWarnedOfLag: boolean
 }
@@ -38,11 +39,11 @@ export class Live {
 
   static async open(
     holder: ModelHolder,
-    { folder, capacity }: { folder: string; capacity: number },
+    keeping: Keeping,
     task: TaskOptions,
   ): Promise<Live> {
     const highestUsed = (log: string): number => holder.current.model.held.last(log)
-    const store = await EventStore.open({ folder, capacity, highestUsed }, task)
+    const store = await EventStore.open({ ...keeping, highestUsed }, task)
     return new Live(holder, store, task)
   }
 
@@ -116,7 +117,7 @@ export class Live {
   }
 }
 
-function servedWith(recommender: Recommender, { id, recent }: Overlay['contents']): Served {
+function servedWith(recommender: Recommender, { id, recent }: Contents): Served {
   const { model } = recommender
   return {
     recommender,

@@ -16,8 +16,12 @@ interface Writing {
 /** A read-only server has those routes too, so that it can say why it refuses. */
 export function writingIn({ live }: RouteContext): Writing {
   return {
-    async onRequest(_request, reply) {
-      return live ? undefined : refuse(reply, { status: STATUS.notAllowed, message: READ_ONLY })
+    async onRequest({ method, headers, raw }, reply) {
+      if (!live) return refuse(reply, { status: STATUS.notAllowed, message: READ_ONLY })
+      // Many clients name a type for every request, which would be refused where no body follows.
+      const hasBody = 'transfer-encoding' in headers || Number(headers['content-length']) > 0
+      if (method === 'DELETE' && !hasBody) raw.headers['content-type'] = undefined
+      return undefined
     },
     live() {
       if (live) return live
