@@ -18,6 +18,7 @@
 #include "ranking/pair-scores.h"
 #include "ranking/sparse-top-k.h"
 #include "ranking/top-k-singly.h"
+#include "ranking/top-k-sketched.h"
 #include "ranking/top-k.h"
 #include "sequence/successors.h"
 #include "warp/warp.h"
@@ -44,12 +45,14 @@ constexpr Entry TABLE[] = {
     KERNEL(Rotate),
     KERNEL(RotateShort),
     KERNEL(RowScores),
+    KERNEL(Sketch),
     KERNEL(SoftmaxDerivatives),
     KERNEL(SparseScores),
     KERNEL(SparseTopK),
     KERNEL(Successors),
     KERNEL(TopK),
     KERNEL(TopKSingly),
+    KERNEL(TopKSketched),
     KERNEL(TsneForces),
     KERNEL(TsneTree),
     KERNEL(Warp),

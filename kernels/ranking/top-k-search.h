@@ -1,4 +1,4 @@
-// What the two kernels for ranking dense vectors share.
+// What the kernels for ranking dense vectors share.
 #pragma once
 
 #include "select.h"
@@ -69,22 +69,24 @@ struct TopKSearch {
   // The row of y at a place. Past the end, the last one repeats.
   INLINE uint32_t indexAt(size_t place) const { return order[least(place, candidates - 1)]; }
 
-  // The vectors at `count` places. False if an index is out of range.
-  INLINE bool vectorsAt(size_t place, size_t count, const float** vectors) const {
+  // The rows of y, or of its like, at `count` places. False if an index is out of range.
+  template <class T>
+  INLINE bool rowsAt(const Dense<T>& matrix, size_t place, size_t count, T** rows) const {
     for (size_t i = 0; i < count; i++) {
       uint32_t index = indexAt(place + i);
-      if (index >= y.rows) return false;
-      vectors[i] = y[index];
+      if (index >= matrix.rows) return false;
+      rows[i] = matrix[index];
     }
-    if (place % BURST == 0) prefetchBurst(place + count);
+    if (place % BURST == 0) prefetchBurst(matrix, place + count);
     return true;
   }
 
  private:
-  INLINE void prefetchBurst(size_t first) const {
+  template <class T>
+  INLINE void prefetchBurst(const Dense<T>& matrix, size_t first) const {
     const size_t end = least(first + BURST, candidates);
     for (size_t place = first; place < end; place++) {
-      if (order[place] < y.rows) prefetch(y[order[place]], y.stride);
+      if (order[place] < matrix.rows) prefetch(matrix[order[place]], matrix.stride);
     }
   }
 };

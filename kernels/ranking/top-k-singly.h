@@ -23,28 +23,43 @@ struct TopKSingly : TopKSearch {
   }
 
   bool run(size_t query) {
+    return search(query, [&](size_t place, Best& best) { return scoreGroup(query, place, best); });
+  }
+
+ protected:
+  // Has `visit` offer the candidates to a query, a group at a time, until its list is settled.
+  template <class Visit>
+  INLINE bool search(size_t query, Visit visit) {
     Best best = Best::over(keys, lists.k);
     float norm = normOf(query);
     for (size_t place = 0; place < candidates; place += GROUP) {
       if (isSettled(norm, place, best)) break;
-      if (!scoreGroup(query, place, best)) return false;
+      if (!visit(place, best)) return false;
       if (place % PLACES_PER_TRIM == 0) best.trim();
     }
     best.writeTo(lists, query);
     return true;
   }
 
+  // score = scale·(x·y) + bias
+  INLINE float scoreFrom(float dot, uint32_t index) const {
+    return dot * scaleOf(index) + biasOf(index);
+  }
+
+  INLINE void offer(size_t query, uint32_t index, float dot, Best& best) const {
+    float score = scoreFrom(dot, index);
+    if (score >= best.threshold && !excluded.contains(query, index)) best.add(score, index);
+  }
+
  private:
-  // score = scale·(x·y) + bias. False if an index is out of range.
+  // False if an index is out of range.
   INLINE bool scoreGroup(size_t query, size_t place, Best& best) const {
     const float* vectors[GROUP];
-    if (!vectorsAt(place, GROUP, vectors)) return false;
+    if (!rowsAt(y, place, GROUP, vectors)) return false;
     float dots[GROUP];
     dotEach<GROUP>(vectors, queries[query], y.stride, dots);
     for (size_t i = 0; i < GROUP && place + i < candidates; i++) {
-      uint32_t index = order[place + i];
-      float score = dots[i] * scaleOf(index) + biasOf(index);
-      if (score >= best.threshold && !excluded.contains(query, index)) best.add(score, index);
+      offer(query, order[place + i], dots[i], best);
     }
     return true;
   }

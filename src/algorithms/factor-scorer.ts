@@ -2,6 +2,7 @@ import { jobOf, resultOf, type Stages } from '../compute/job.js'
 import { onceForEach } from '../compute/once-for-each.js'
 import { denseScores, type Shortlists } from '../compute/pair-scores.js'
 import { type Ranking, withOffsets } from '../compute/ranked.js'
+import { gainsBySketches } from '../compute/sketches.js'
 import { VectorSearch } from '../compute/top-k.js'
 import { rowNorms } from '../compute/vectors.js'
 import { type DenseMatrix, dotRows, putVectors, takeVectors } from '../matrix/dense.js'
@@ -124,7 +125,9 @@ export async function searchesAmong(
         'Lower --alpha, raise --reg, or tame the values with --transform log1p.',
     )
   }
-  const scoreSearch = once(() => new VectorSearch(kernels, { vectors, norms, biases }))
+  // Lists of items are what a server is asked for, one at a time and all day.
+  const isSketched = side === 'items' && gainsBySketches(vectors)
+  const scoreSearch = once(() => new VectorSearch(kernels, { vectors, norms, biases, isSketched }))
   const cosineSearch = once(() => {
     const scales = trustIn(history, side).map((trust, at) => trust * inverse(norms[at]))
     return new VectorSearch(kernels, { vectors, norms, scales })

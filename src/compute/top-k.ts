@@ -1,9 +1,11 @@
 import type { DenseMatrix } from '../matrix/dense.js'
 import { takeValues } from '../matrix/indexes.js'
 import type { SparseMatrix, SparsePattern } from '../matrix/sparse.js'
-import { ABSENT, type Kernels, sparseArrays } from './kernels.js'
+import { once } from '../support/once.js'
+import { ABSENT, type KernelArray, type Kernels, sparseArrays } from './kernels.js'
 import { onceForEach } from './once-for-each.js'
 import { flagsOf, kernelRanking, orderAmong, orderByScore, type Ranking } from './ranked.js'
+import { sketchesOf } from './sketches.js'
 
 /**
  * Vectors to search among. Candidate i scores `scales[i]·(query·vectors[i]) + biases[i]`; scales
@@ -14,6 +16,8 @@ interface Candidates {
   readonly norms: Float32Array
   readonly scales?: Float32Array
   readonly biases?: Float32Array
+  /** Whether a few queries are screened on an 8-bit copy, which is made at the first of them. */
+  readonly isSketched?: boolean
 }
 
 /** The order in which candidates are visited, and what is still to come at each place. */
@@ -30,6 +34,8 @@ const ROUNDING_MARGIN = 1e-6
 
 /** Up to this many queries, a matrix product would leave most of its lanes empty. */
 const MOST_SINGLE_QUERIES = 5
+/** With sketches, single queries are so much faster that a product pays only for more. */
+const MOST_SKETCHED_QUERIES = 16
 
 /**
  * Exact top-k search. Trained vectors have very uneven norms, so candidates are visited by falling
@@ -45,6 +51,8 @@ export class VectorSearch {
     this.#routeAlong(orderAmong(this.#bounds, this.#route.order, allowed)),
   )
 
+  readonly #sketches = once(() => sketchesOf(this.#kernels, this.#candidates.vectors))
+
   /** The candidates must not change afterwards. */
   constructor(kernels: Kernels, candidates: Candidates) {
     const { vectors, norms, scales, biases } = candidates
@@ -59,13 +67,20 @@ export class VectorSearch {
   /** The best candidates for each row of `queries`. */
   ranking(queries: DenseMatrix): Ranking {
     const { vectors, scales = ABSENT, biases = ABSENT } = this.#candidates
-    const kernel = queries.rows > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly'
+    const { kernel, extras } = this.#kernelFor(queries.rows)
     return kernelRanking(this.#kernels, queries.rows, ({ excluded, allowed }) => {
       const { order, reach, lift } = allowed ? this.#routeAmong(allowed) : this.#route
       const candidates = [vectors.data, order, reach, lift, scales, biases]
       const inputs = [queries.data, ...candidates, excluded.offsets, excluded.indexes]
-      return { kernel, scalars: [vectors.rank], inputs }
+      return { kernel, scalars: [vectors.rank], inputs: [...inputs, ...extras] }
     })
+  }
+
+  #kernelFor(queryCount: number): { kernel: string; extras: readonly KernelArray[] } {
+    if (this.#candidates.isSketched && queryCount <= MOST_SKETCHED_QUERIES) {
+      return { kernel: 'TopKSketched', extras: this.#sketches() }
+    }
+    return { kernel: queryCount > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly', extras: [] }
   }
 
   #routeAlong(order: Int32Array): Route {

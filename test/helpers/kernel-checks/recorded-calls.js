@@ -56,6 +56,8 @@ async function useRankings(recorder, { problem, solved }) {
   const norms = await rowNorms(recorder, vectors)
   const search = new VectorSearch(recorder, { vectors, norms, biases: new Float32Array(ITEMS) })
   search.ranking(solved).now({ k: 4, excluded: entries })
+  const sketched = new VectorSearch(recorder, { vectors, norms, isSketched: true })
+  sketched.ranking(solved).now({ k: 4, excluded: entries })
 
   // Those few queries went to the single-query kernel. These are enough for the batch kernel.
   const batch = times(3, () => fromDense(solved)).flat()
