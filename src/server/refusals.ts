@@ -26,6 +26,8 @@ interface Refusal {
   readonly message: string
 }
 
+const ID_WITH_SLASH = /^\/v1\/(items|users)\/.*\//
+
 const OWN_FAILURE: Refusal = {
   status: STATUS.serverError,
   message: 'The server failed. Its log has the cause.',
@@ -67,7 +69,8 @@ export function addRefusals(
 ): void {
   app.setNotFoundHandler((request, reply) => {
     const [path] = request.url.split('?')
-    const message = `There is no ${request.method} ${quoted(path)}. See /openapi.json.`
+    const advice = ID_WITH_SLASH.test(path) ? 'Write a slash in an id as %2F' : 'See /openapi.json'
+    const message = `There is no ${request.method} ${quoted(path)}. ${advice}.`
     return refuse(reply, { status: STATUS.notFound, message })
   })
   app.setErrorHandler((error: FastifyError, request, reply) => {

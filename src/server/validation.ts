@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { Ajv } from 'ajv'
-import type { FastifyInstance, FastifySchemaValidationError } from 'fastify'
+import { Ajv, type ErrorObject } from 'ajv'
+import type { FastifyInstance } from 'fastify'
 import { UsageError } from '../support/errors.js'
 import { quoted } from '../support/text.js'
 
@@ -15,26 +15,37 @@ function fieldName(instancePath: string): string {
   return instancePath.slice(1).replaceAll('/', '.')
 }
 
-function describeMisfit(misfit: FastifySchemaValidationError, part: string): string {
-  const { instancePath, params, message } = misfit
+function ruleOf({ keyword, params, message }: ErrorObject): string | undefined {
+  if (Array.isArray(params.type)) return `must be ${params.type.join(' or ')}`
+  if (keyword === 'minLength' && params.limit === 1) return 'must not be empty'
+  if (keyword === 'additionalProperties') return `${message}: ${quoted(params.additionalProperty)}`
+  return message
+}
+
+/** What to do about the commonest slips. */
+function adviceOn({ keyword, params, data, parentSchema }: ErrorObject): string {
+  if (params.type === 'string' && typeof data === 'number') return ' Put the number in quotes.'
+  const isAboutNames = keyword === 'additionalProperties' || keyword === 'required'
+  return isAboutNames ? ` It takes: ${Object.keys(parentSchema?.properties).join(', ')}.` : ''
+}
+
+function describeMisfit(misfit: ErrorObject, part: string): string {
   const whole = part === 'body' ? 'The body' : 'The query'
-  const rule = Array.isArray(params.type) ? `must be ${params.type.join(' or ')}` : message
-  const sentence = `${instancePath ? fieldName(instancePath) : whole} ${rule}`
-  if (!('additionalProperty' in params)) return `${sentence}.`
-  return `${sentence}: ${quoted(String(params.additionalProperty))}.`
+  const subject = misfit.instancePath ? fieldName(misfit.instancePath) : whole
+  return `${subject} ${ruleOf(misfit)}.${adviceOn(misfit)}`
 }
 
 /** Checks each request against its route's schema, and names the first thing that is wrong. */
 export function addValidation(app: FastifyInstance): void {
   // A query is all text and must be converted.
-  const forQueries = new Ajv({ useDefaults: true, coerceTypes: 'array' })
+  const forQueries = new Ajv({ useDefaults: true, verbose: true, coerceTypes: 'array' })
   // A body must not be: a number given as an id may already be rounded.
-  const forBodies = new Ajv({ useDefaults: true, allowUnionTypes: true })
+  const forBodies = new Ajv({ useDefaults: true, verbose: true, allowUnionTypes: true })
   app.setValidatorCompiler(({ schema, httpPart }) => {
     const validator = httpPart === 'body' ? forBodies : forQueries
     return validator.compile(schema)
   })
-  app.setSchemaErrorFormatter(([first], part) => new UsageError(describeMisfit(first, part)))
+  app.setSchemaErrorFormatter(([first], part) => new UsageError(describeMisfit(first as ErrorObject, part)))
   app.removeContentTypeParser('text/plain')
   app.addHook('preValidation', ({ headers }, _reply, done) => {
     // Parsing a long body has taken enough of this turn of the event loop.

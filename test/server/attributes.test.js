@@ -25,11 +25,12 @@ describe('lists', async () => {
   test.each([
     ['filter=brand%3DBolt|Core&filter=stock>2', { filter: ['brand=Bolt|Core', 'stock>2'] }],
     ['filter=tags=sale', { filter: { attribute: 'tags', anyOf: ['sale'] } }],
+    ['filter=brand!=Acme', { filter: { attribute: 'brand', noneOf: ['Acme', null] } }],
     ['boost=brand=Core:3', { boost: { filter: 'brand=Core', factor: 3 } }],
     ['maxPer=brand:1', { maxPer: { brand: 1 } }],
     ['diversity=0.7', { diversity: 0.7 }],
     ['attributes=true', { attributes: true }],
-    ['attributes=stock&attributes=tags', { attributes: ['stock', 'tags'] }],
+    ['attributes=stock,brand&attributes=tags', { attributes: ['stock', 'brand', 'tags'] }],
   ])('take %s on every route, as the library does', async (query, options) => {
     const items = model.recommend('u1', options)
     expect(items).not.toEqual(model.recommend('u1'))
@@ -166,6 +167,14 @@ describe('a change of an item', () => {
     expect((await get('/v1/items?q=cafe')).body.items).toMatchObject([{ title: 'Café table' }])
   })
 
+  test('of a new one is counted as such, and gives it its title in a history', async () => {
+    const { get, patch, post } = await serveForTest(model, { events: newPath() })
+    const items = ['i1', 'fresh'].map((item) => ({ item, attributes: { title: 'Fresh' } }))
+    expect((await patch('/v1/items', { items })).body).toEqual({ changed: 2, unknown: 1 })
+    await post('/v1/events', { user: 'ann', item: 'fresh' })
+    expect((await get('/v1/history?user=ann')).body.items).toMatchObject([{ title: 'Fresh' }])
+  })
+
   test('may be of a new one, under any id and any name of an attribute', async () => {
     const odd = await trainWith(rows.map((row) => ({ ...row, ['__proto__']: 'plain' })))
     const { get, patch } = await serveForTest(odd, { events: newPath() })
@@ -174,7 +183,7 @@ describe('a change of an item', () => {
     expect((await get(route)).status).toBe(404)
     await patch(route, '{"attributes":{"__proto__":"odd"}}')
     const { body } = await get(route)
-    expect(body.item).toBe(item)
+    expect(body).toMatchObject({ item, isUnknown: true })
     expect(Object.entries(body.attributes)).toEqual([['__proto__', 'odd']])
   })
 })

@@ -16,6 +16,7 @@ const historyIn = async ({ get }) => (await get('/v1/history?user=ann')).body.it
 
 test.each([
   ['one event', click, 1],
+  ['an event with nulls', { ...click, value: null, time: null, event: null, id: null }, 1],
   ['a list', [click, click], 2],
   ['a list in an object', { events: [click, click] }, 2],
 ])('%s is taken', async (_name, body, accepted) => {
@@ -45,8 +46,9 @@ describe('a batch is refused whole', async () => {
 
   test.each([
     [[{ user: 'ann' }], "1 must have required property 'item'"],
-    [[{ ...click, user: 7 }], '1.user must be string'],
-    [[{ ...click, colour: 'red' }], 'must NOT have additional properties: "colour"'],
+    [[{ ...click, user: 7 }], '1.user must be string. Put the number in quotes.'],
+    [[{ ...click, colour: 'red' }], '"colour". It takes: user, item, value, event, time, id.'],
+    [[{ ...click, user: '' }], '1.user must not be empty'],
     [[{ ...click, value: 1e13 }], '1.value must be <='],
     [[{ ...click, item: 'é'.repeat(600) }], 'longer than the limit of 1,024 bytes'],
     [[{ ...click, user: '\ud800' }], 'user of event 1 (from 0) is not valid Unicode'],

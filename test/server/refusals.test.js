@@ -17,6 +17,7 @@ describe('a clear 4xx answers', () => {
     ['a misspelt parameter', '/v1/recommendations?user=u1&kk=1', refusal(400, '"kk"')],
     ['an unknown id', '/v1/similar?item=absent', refusal(404, '"absent"')],
     ['an unknown route', '/v1/nothing', refusal(404, '/openapi.json')],
+    ['a slash in an id', '/v1/items/tents/2p', refusal(404, '%2F')],
     ['a broken URL', '/v1/%zz', refusal(400, 'url')],
   ])('%s', async (_cause, route, expected) => {
     expect(await get(route)).toEqual(expected)

@@ -11,8 +11,11 @@ import { UndertoneError, UsageError } from '../../support/errors.js'
 import { formatCount, quoted } from '../../support/text.js'
 
 /** An event as a request gives it. */
-export interface GivenEvent extends Omit<LoggedEvent, 'time'> {
-  readonly time?: number | string
+export interface GivenEvent extends Pick<LoggedEvent, 'user' | 'item'> {
+  readonly value?: number | null
+  readonly event?: string | null
+  readonly time?: number | string | null
+  readonly id?: string | null
 }
 
 /** As milliseconds this is in 1973, and as seconds in the year 5138. */
@@ -56,18 +59,19 @@ function inMilliseconds(time: number): number {
 /** The events as they are to be logged. Throws, naming the first that is unfit. */
 export function toLoggedEvents(given: readonly GivenEvent[], model: OpenModel): LoggedEvent[] {
   const now = Date.now()
-  return given.map(({ user, item, value, time, event, id }, at) => {
+  return given.map(({ user, item, time, event, id, ...others }, at) => {
+    const value = others.value ?? undefined
     const nameOf = (field: string): string =>
       given.length === 1 ? field : `${field} of event ${at} (from 0)`
     checkId(user, nameOf('user'))
     checkId(item, nameOf('item'))
-    if (event !== undefined) checkId(event, nameOf('event'))
+    if (event) checkId(event, nameOf('event'))
     if (value === undefined && model.predictsRatings) {
       throw new UsageError(`${nameOf('value')} is missing, and this model predicts ratings.`)
     }
-    const moment = time === undefined ? now : momentOf(time, nameOf('time'))
+    const moment = momentOf(time ?? now, nameOf('time'))
     // A kind is trimmed in a file too.
-    return { user, item, time: moment, value, event: event?.trim() || undefined, id }
+    return { user, item, time: moment, value, event: event?.trim() || undefined, id: id ?? undefined }
   })
 }
 

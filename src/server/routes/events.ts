@@ -8,23 +8,24 @@ import { writingIn } from './writing.js'
 const LONGEST_KIND = 100
 const LONGEST_EVENT_ID = 128
 
+/** Many clients write null for a field that they do not give. */
+function omissible<Schema extends Type.TSchema>(
+  schema: Schema,
+  description: string,
+): Type.TOptional<Type.TUnsafe<Static<Schema> | null>> {
+  const type = [Reflect.get(schema, 'type'), 'null'].flat()
+  return Type.Optional(Type.Unsafe<Static<Schema> | null>({ ...schema, type, description }))
+}
+
 const event = object({
   user: id,
   item: id,
-  value: Type.Optional({
-    ...historyValue,
-    description: 'Its rating, or its count: 1 unless given',
-  }),
-  event: Type.Optional(
-    Type.String({ maxLength: LONGEST_KIND, description: 'Its kind, such as view or purchase' }),
-  ),
-  time: Type.Optional({ ...moment, description: `${moment.description}. Now unless given` }),
-  id: Type.Optional(
-    Type.String({
-      minLength: 1,
-      maxLength: LONGEST_EVENT_ID,
-      description: 'Any text that no other event has. An event whose id is known is not kept again',
-    }),
+  value: omissible(historyValue, 'Its rating, or its count: 1 unless given'),
+  event: omissible(Type.String({ maxLength: LONGEST_KIND }), 'Its kind, such as view or purchase'),
+  time: omissible(moment, `${moment.description}. Now unless given`),
+  id: omissible(
+    Type.String({ minLength: 1, maxLength: LONGEST_EVENT_ID }),
+    'Any text that no other event has. An event whose id is known is not kept again',
   ),
 })
 

@@ -1,8 +1,7 @@
 import { type Static, Type } from 'typebox'
 import type { ItemChange } from '../../events/item-changes.js'
-import { titleAttribute } from '../../model/attributes/table.js'
+import { keyOf } from '../../model/attributes/table.js'
 import { UnknownIdError } from '../../model/ids.js'
-import { namedItem as itemAt } from '../../model/results.js'
 import { UsageError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
 import { checkId, momentOf } from '../live/intake.js'
@@ -17,7 +16,7 @@ import {
   namedItem,
   object,
 } from '../schemas.js'
-import { summariseAttributes } from '../work/attributes.js'
+import { itemWithId, summariseAttributes } from '../work/attributes.js'
 import type { Api, RouteContext } from './context.js'
 import { writingIn } from './writing.js'
 
@@ -35,7 +34,15 @@ const newValues = Type.Unsafe<Record<string, ItemChange['value']>>({
   },
 })
 const change = object({ item: id, attributes: newValues })
-const describedItem = object({ ...namedItem, attributes: attributeValues })
+const describedItem = object({
+  ...namedItem,
+  attributes: attributeValues,
+  isUnknown: Type.Optional(Type.Boolean({ description: 'Only changes have ever named this item' })),
+})
+const changedItems = object({
+  changed: Type.Number(),
+  unknown: Type.Number({ description: 'How many of them only changes have ever named' }),
+})
 const oneItem = object({ item: id })
 
 const summary = object({
@@ -70,14 +77,17 @@ function changesOf(given: readonly Static<typeof change>[]): ItemChange[] {
   })
 }
 
-/** Also an item that the model cannot list yet. */
-function describe({ recommender, model }: Served, item: string): Static<typeof describedItem> {
-  const attributes = recommender.attributesOf(item) ?? {}
-  const index = model.itemIds.indexOf(item)
-  if (index >= 0) return { ...itemAt(model, index), attributes }
-  const titleName = model.attributes && titleAttribute(model.attributes)?.name
-  const title = titleName === undefined ? undefined : attributes[titleName]
-  return { item, title: typeof title === 'string' ? title : undefined, attributes }
+/** Whether neither the model nor its item table has this item, which may then be a slip. */
+function isStranger({ model: { attributes, itemIds } }: Served, item: string): boolean {
+  return attributes ? typeof keyOf(attributes, item) === 'string' : itemIds.indexOf(item) < 0
+}
+
+function describe(served: Served, item: string): Static<typeof describedItem> {
+  return {
+    ...itemWithId(served.model, item),
+    attributes: served.recommender.attributesOf(item) ?? {},
+    isUnknown: isStranger(served, item) || undefined,
+  }
 }
 
 /** The test of the changes that a query withdraws. */
@@ -138,12 +148,14 @@ function addChangingRoutes(api: Api, context: RouteContext): void {
     url: '/v1/items',
     onRequest,
     schema: {
-      ...answeringWrite('Change several items, all or none', object({ changed: Type.Number() })),
+      ...answeringWrite('Change several items, all or none', changedItems),
       body: object({ items: Type.Array(change, { maxItems: maxBatch }) }),
     },
     async handler({ body: { items } }) {
       await live().changeItems(changesOf(items))
-      return { changed: items.length }
+      const served = context.served()
+      const unknown = items.filter(({ item }) => isStranger(served, item)).length
+      return { changed: items.length, unknown }
     },
   })
   api.route({

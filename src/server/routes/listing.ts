@@ -28,7 +28,7 @@ function oneOrMany<Value>(
   return Type.Optional(Type.Unsafe<Value>(schema))
 }
 
-const values = { type: 'array', items: { type: ['string', 'number', 'boolean'] } }
+const values = { type: 'array', items: { type: ['string', 'number', 'boolean', 'null'] } }
 const bound = { type: 'number' }
 const conditionFields = {
   properties: {
@@ -94,6 +94,8 @@ export function listingInBody(settings: ServeSettings) {
 export function fromQuery<Query extends { attributes?: string[] }>(
   query: Query,
 ): Omit<Query, 'attributes'> & { attributes?: boolean | string[] } {
-  const [only] = query.attributes?.length === 1 ? query.attributes : []
-  return only === 'true' || only === 'false' ? { ...query, attributes: only === 'true' } : query
+  if (!query.attributes) return query
+  const names = query.attributes.flatMap((given) => given.split(','))
+  const isSwitch = names.length === 1 && ['true', 'false'].includes(names[0])
+  return { ...query, attributes: isSwitch ? names[0] === 'true' : names }
 }

@@ -1,7 +1,7 @@
 import { orderByScore } from '../../compute/ranked.js'
 import { type Attribute, attributeValue } from '../../model/attributes/attribute.js'
-import { attributesAt, keyOf, wantedAttributes } from '../../model/attributes/table.js'
-import type { NamedItem } from '../../model/results.js'
+import { attributesAt, keyOf, titleAttribute, wantedAttributes } from '../../model/attributes/table.js'
+import { type NamedItem, namedItem } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
 import { type Steps, slices } from '../../support/task.js'
 import { ENTRIES_PER_STEP, inOwnTurns, mapSteps } from './pace.js'
@@ -98,4 +98,14 @@ export async function withAttributes<Found extends NamedItem>(
     attributes: table ? attributesAt(columns, keyOf(table, one.item)) : {},
   })
   return inOwnTurns(mapSteps(found, describe))
+}
+
+/** Any item with its title, also one that the model cannot list yet. */
+export function itemWithId(model: OpenModel, item: string): NamedItem {
+  const index = model.itemIds.indexOf(item)
+  if (index >= 0) return namedItem(model, index)
+  const table = model.attributes
+  const titles = table && titleAttribute(table)
+  const title = titles && attributeValue(titles, keyOf(table, item))
+  return title ? { item, title: String(title) } : { item }
 }

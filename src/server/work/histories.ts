@@ -15,6 +15,7 @@ import type { Steps } from '../../support/task.js'
 import { shortFloat32 } from '../../support/text.js'
 import { type LiveRow, liveRows, valuesAfter } from '../live/rows.js'
 import type { Served } from '../live/served.js'
+import { itemWithId } from './attributes.js'
 import { entrySteps, inOwnTurns, mapSteps } from './pace.js'
 
 type HeldItem = NamedItem & { value: number }
@@ -25,10 +26,6 @@ function* findUser(served: Served, id: string): Steps<{ user: number; rows: Live
   const events = served.eventsOf(id)
   const user = events.length > 0 ? model.userIds.indexOf(id) : knownIndex(model.userIds, id, 'user')
   return { user, rows: yield* liveRows(model, user, events) }
-}
-
-function nameOf(model: OpenModel, item: number, id: string): NamedItem {
-  return item < 0 ? { item: id } : namedItem(model, item)
 }
 
 function* savedHistory(model: OpenModel, user: number): Steps<HeldItem[]> {
@@ -50,8 +47,8 @@ function* historySteps(served: Served, id: string): Steps<HeldItem[]> {
   const saved = yield* savedHistory(model, user)
   if (rows.length === 0) return saved
   const changed = valuesAfter(model, user, rows)
-  const live = yield* mapSteps(changed, ([itemId, { item, value }]) => ({
-    ...nameOf(model, item, itemId),
+  const live = yield* mapSteps(changed, ([itemId, { value }]) => ({
+    ...itemWithId(model, itemId),
     value: shortFloat32(Math.fround(value)),
   }))
   const untouched = saved.filter(({ item }) => !changed.has(item))
@@ -76,10 +73,10 @@ function* savedTimeline(model: OpenModel, user: number): Steps<TimelineEntry[]> 
   })
 }
 
-function entryOf(model: OpenModel, { item, itemId, value, time, kind }: LiveRow): TimelineEntry {
+function entryOf(model: OpenModel, { itemId, value, time, kind }: LiveRow): TimelineEntry {
   const clock = model.log?.clock
   return {
-    ...nameOf(model, item, itemId),
+    ...itemWithId(model, itemId),
     value: shortFloat32(value),
     time: clock && fromLogTime(clock, time),
     event: kind.name === UNNAMED_KIND ? undefined : kind.name,
