@@ -7,6 +7,7 @@ import { readFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { finished } from 'node:stream/promises'
 import { loadModel, serve } from '../dist/index.js'
+import { withTemporaryFolder } from '../dist/support/files.js'
 
 const NS_PER_MS = 1e6
 /** With quotes and commas, this many short ids nearly fill a body. */
@@ -48,7 +49,8 @@ function indexOfLargest(values) {
 function heaviestRequests({ userIds, itemIds, history: { offsets }, audience }) {
   const some = (ids, length) => Array.from({ length }, (_, at) => ids.at(at % ids.size))
   const lengths = offsets.subarray(1).map((end, user) => end - offsets[user])
-  const user = encodeURIComponent(userIds.at(indexOfLargest(lengths)))
+  const heaviest = userIds.at(indexOfLargest(lengths))
+  const user = encodeURIComponent(heaviest)
   const item = itemIds.at(indexOfLargest(audience))
   const users = some(userIds, 1000)
   const history = some(itemIds, 1000)
@@ -65,14 +67,20 @@ function heaviestRequests({ userIds, itemIds, history: { offsets }, audience }) 
     explanation: ['explanations', { history, item }],
     '100,000 denied': ['recommendations', { user: users[0], deny }],
     '1,000 predictions': ['predictions', { pairs: users.map((one) => ({ user: one, item })) }],
+    '1,000 events': ['events', history.map((one) => ({ user: heaviest, item: one, value: 1 }))],
+    'the list after them': [`recommendations?user=${user}&k=1000`],
+    'events of 1,000 users': ['events', users.map((one) => ({ user: one, item, value: 1 }))],
+    'their lists': ['recommendations/batch', { users, k: 200 }],
+    attributes: ['attributes'],
     reload: ['reload', {}],
   }
 }
 
 const table = {}
-for (const folder of process.argv.slice(2)) {
+
+async function measure(folder, events) {
   const { model } = await loadModel(folder)
-  const server = await serve(folder, { port: 0, watch: false })
+  const server = await serve(folder, { port: 0, watch: false, events })
   // The client's first request loads its own code.
   await longestTurnOf(`${server.url}/health`)
   for (const [name, [route, body]] of Object.entries(heaviestRequests(model))) {
@@ -80,6 +88,10 @@ for (const folder of process.argv.slice(2)) {
     table[name] = { ...table[name], [model.algorithm]: Math.round(longest) }
   }
   await server.close()
+}
+
+for (const folder of process.argv.slice(2)) {
+  await withTemporaryFolder((events) => measure(folder, events))
 }
 console.log('The longest turn, in ms')
 console.table(table)
