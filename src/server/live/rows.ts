@@ -1,4 +1,5 @@
 // An event means to a list just what it will mean to the model after an update.
+import { nextStep } from '../../data/clock.js'
 import { UNNAMED_KIND } from '../../data/event-column.js'
 import type { EventLog } from '../../data/event-log.js'
 import { type EventKind, extendKinds } from '../../data/events.js'
@@ -58,9 +59,7 @@ function kindFinder(log: EventLog | undefined): (name: string) => EventKind {
 function stepOfNewRows({ offsets, times, clock }: EventLog, user: number): number | undefined {
   if (!times || !clock) return 0
   if (clock.isCalendar) return undefined
-  if (clock.isShared) return clock.now
-  if (user < 0) return clock.now - clock.span * clock.unit
-  return times[offsets[user + 1] - 1] + clock.unit
+  return nextStep(clock, user < 0 ? undefined : times[offsets[user + 1] - 1])
 }
 
 /** The new value of each item that the rows touch, by id: counts add up, and the latest rating wins. */
