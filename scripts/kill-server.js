@@ -1,11 +1,13 @@
 // Sends a stream of events and changes of items to a server on loopback, kills it at a random
-// moment, and starts it again; in some rounds its model is updated from the log meanwhile. It fails
-// unless all that was acknowledged is there exactly once, and all else is there whole or not at all.
+// moment, and starts it again. In some rounds its model is meanwhile updated from the log, and in
+// some a user is forgotten. It fails unless all that was acknowledged is there exactly once, all
+// else is there whole or not at all, and no byte of a forgotten user remains.
 //
 //   node scripts/kill-server.js [ROUNDS] [SEED]
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
@@ -18,6 +20,7 @@ const ITEMS = Array.from({ length: 40 }, (_, at) => `item-${at}`)
 const SENDERS = 6
 const LONGEST_STREAM_MS = 300
 const ONE_UPDATE_IN = 3
+const ONE_FORGETTING_IN = 3
 const ONE_KILL_AT_START_IN = 5
 const LONGEST_START_MS = 600
 /** Old batches that are sent again in each round, as by a sender that missed the answer. */
@@ -26,9 +29,19 @@ const NOT_FOUND = 404
 
 const [rounds = 100, seed = 1] = process.argv.slice(2).map(Number)
 const random = new Random(seed)
-const counts = { kills: 0, killsAtStart: 0, updates: 0, unanswered: 0, unansweredButKept: 0 }
+const counts = {
+  kills: 0,
+  killsAtStart: 0,
+  updates: 0,
+  forgettings: 0,
+  forgettingsCutShort: 0,
+  unanswered: 0,
+  unansweredButKept: 0,
+}
 /** Each batch has a user of its own, whose history shows what became of it. */
 const batches = []
+/** The batches whose users the server has been asked to forget. */
+const leavers = new Set()
 /** The stock of one item counts up. */
 const stock = { sent: 0, acknowledged: 0 }
 
@@ -80,7 +93,7 @@ async function send(server, method, path, body) {
 }
 
 function newBatch({ hasIds }) {
-  const user = `batch-${batches.length}`
+  const user = `batch-${batches.length}-user`
   const size = random.below(2) === 0 ? 1 : 1 + random.below(ITEMS.length)
   const events = ITEMS.slice(0, size).map((item) => {
     return { user, item, id: hasIds ? `${user} ${item}` : undefined }
@@ -107,15 +120,29 @@ async function streamStock(server) {
 }
 
 async function update({ model, log }) {
-  const [before, events] = await Promise.all([loadModel(model), readInteractions(log)])
-  const after = await before.update(events)
-  await after.save(model)
+  const events = await readInteractions(log)
   counts.updates++
+  while (true) {
+    const updated = await (await loadModel(model)).update(events)
+    try {
+      return await updated.save(model)
+    } catch (error) {
+      if (error.code !== 'MODEL_CHANGED') throw error
+    }
+  }
+}
+
+/** The batch stays kept, as far as the sender knows, unless the server answers. */
+async function forget(server, batch) {
+  leavers.add(batch)
+  if (await send(server, 'DELETE', `/v1/users/${batch.user}`)) batch.isKept = false
 }
 
 async function streamAndKill(server, folders) {
   const senders = Array.from({ length: SENDERS }, (_, at) => ({ hasIds: at % 2 === 0 }))
   const work = [...senders.map((sender) => streamEvents(server, sender)), streamStock(server)]
+  const leaver = batches[random.below(batches.length)]
+  if (random.below(ONE_FORGETTING_IN) === 0 && leaver.isKept) work.push(forget(server, leaver))
   if (random.below(ONE_UPDATE_IN) === 0) {
     work.push(update(folders).then(() => send(server, 'POST', '/v1/reload', {})))
   }
@@ -144,6 +171,19 @@ async function retry(server, batch) {
   batch.isKept = true
 }
 
+async function checkLeavers(server, folder) {
+  for (const batch of [...leavers].filter(({ isKept }) => isKept)) {
+    counts.forgettingsCutShort++
+    await forget(server, batch)
+  }
+  const paths = readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
+  for (const path of paths.filter((one) => statSync(one).isFile())) {
+    const bytes = readFileSync(path)
+    for (const { user } of leavers) assert.ok(!bytes.includes(user), `${path} still has ${user}.`)
+  }
+  counts.forgettings = leavers.size
+}
+
 async function checkRound(server, latest) {
   for (const batch of latest) {
     const history = await historyOf(server, batch.user)
@@ -159,7 +199,7 @@ async function checkRound(server, latest) {
   }
   for (let count = 0; count < LATE_RETRIES; count++) {
     const old = batches[random.below(batches.length)]
-    if (old.hasIds) await retry(server, old)
+    if (old.hasIds && !leavers.has(old)) await retry(server, old)
   }
   const { attributes } = await send(server, 'GET', `/v1/items/${ITEMS[0]}`)
   assert.ok(attributes.stock >= stock.acknowledged && attributes.stock <= stock.sent)
@@ -189,6 +229,7 @@ await withTemporaryFolder(async (folder) => {
     await streamAndKill(server, folders)
     server = await startServer(folders)
     await checkRound(server, batches.slice(firstOfRound))
+    await checkLeavers(server, folder)
   }
   const events = await checkAll(server, folders)
   await server.kill()
