@@ -17,8 +17,9 @@ INLINE size_t wordsOfSketch(size_t rank) { return divideUp(rank, 2); }
 
 // Scalars  rank
 // Inputs   y          one vector a row
-// Outputs  sketches   one for each row, padded to whole cache lines
-//          steps      one for each row
+//          order      all rows of y, in the order in which searches visit them
+// Outputs  sketches   one for each place in the order, padded to whole cache lines
+//          steps      one for each sketch
 struct Sketch {
   static constexpr size_t ROWS_PER_TASK = 4096;
   // Its inverse is finite.
@@ -26,6 +27,7 @@ struct Sketch {
 
   size_t tasks;
   Dense<const float> y;
+  const uint32_t* order;
   Dense<int16_t> sketches;
   float* steps;
   int16_t* codes;
@@ -33,6 +35,7 @@ struct Sketch {
   Sketch(Arguments& in, Scratch& scratch) {
     size_t rank = in.rank();
     y = in.matrix(rank);
+    order = in.input<uint32_t>(y.rows);
     sketches = in.outputMatrix<int16_t>(wordsOfSketch(rank));
     steps = in.output<float>(y.rows);
     in.require(sketches.rows == y.rows);
@@ -45,10 +48,12 @@ struct Sketch {
     clear(codes, 2 * words);
     Range rows = Range::of(task, ROWS_PER_TASK, y.rows);
     for (size_t row = rows.first; row < rows.end; row++) {
-      steps[row] = greatest(LEAST_STEP, largestSizeIn(y[row]) / LARGEST_CODE);
+      if (order[row] >= y.rows) return false;
+      const float* vector = y[order[row]];
+      steps[row] = greatest(LEAST_STEP, largestSizeIn(vector) / LARGEST_CODE);
       const float inverse = 1 / steps[row];
       for (size_t d = 0; d < y.stride; d += LANES) {
-        storeRounded(codes + d, load(y[row] + d) * inverse);
+        storeRounded(codes + d, load(vector + d) * inverse);
       }
       for (size_t d = 0; d < words; d += SHORT_LANES) {
         auto low = Vector<uint16_t>(load(codes + d));

@@ -69,24 +69,30 @@ struct TopKSearch {
   // The row of y at a place. Past the end, the last one repeats.
   INLINE uint32_t indexAt(size_t place) const { return order[least(place, candidates - 1)]; }
 
-  // The rows of y, or of its like, at `count` places. False if an index is out of range.
+  // The vectors at `count` places. False if an index is out of range.
+  INLINE bool vectorsAt(size_t place, size_t count, const float** vectors) const {
+    return rowsAt(y, order, place, count, vectors);
+  }
+
+  // The same of any matrix, given its row for each place.
   template <class T>
-  INLINE bool rowsAt(const Dense<T>& matrix, size_t place, size_t count, T** rows) const {
+  INLINE bool rowsAt(const Dense<T>& matrix, const uint32_t* indexes, size_t place, size_t count,
+                     T** rows) const {
     for (size_t i = 0; i < count; i++) {
-      uint32_t index = indexAt(place + i);
+      uint32_t index = indexes[least(place + i, candidates - 1)];
       if (index >= matrix.rows) return false;
       rows[i] = matrix[index];
     }
-    if (place % BURST == 0) prefetchBurst(matrix, place + count);
+    if (place % BURST == 0) prefetchBurst(matrix, indexes, place + count);
     return true;
   }
 
  private:
   template <class T>
-  INLINE void prefetchBurst(const Dense<T>& matrix, size_t first) const {
+  INLINE void prefetchBurst(const Dense<T>& matrix, const uint32_t* indexes, size_t first) const {
     const size_t end = least(first + BURST, candidates);
     for (size_t place = first; place < end; place++) {
-      if (order[place] < matrix.rows) prefetch(matrix[order[place]], matrix.stride);
+      if (indexes[place] < matrix.rows) prefetch(matrix[indexes[place]], matrix.stride);
     }
   }
 };

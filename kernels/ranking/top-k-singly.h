@@ -55,7 +55,7 @@ struct TopKSingly : TopKSearch {
   // False if an index is out of range.
   INLINE bool scoreGroup(size_t query, size_t place, Best& best) const {
     const float* vectors[GROUP];
-    if (!rowsAt(y, place, GROUP, vectors)) return false;
+    if (!vectorsAt(place, GROUP, vectors)) return false;
     float dots[GROUP];
     dotEach<GROUP>(vectors, queries[query], y.stride, dots);
     for (size_t i = 0; i < GROUP && place + i < candidates; i++) {

@@ -11,13 +11,17 @@ namespace {
 //
 //   x·y = step·t·(q·c) + x·e + step·(f·c) ≤ step·(t·(q·c) + ‖x‖₁ / 2 + t·rank·LARGEST_CODE / 2)
 //
-// Its arguments are those of TopKSearch, and then the outputs of Sketch as inputs.
+// Its arguments are those of TopKSearch, and then:
+//
+// Inputs   sketches, steps   the outputs of Sketch
+//          sketchRows        for each place in the order, the row of its sketch
 struct TopKSketched : TopKSingly {
   // In place of ½. The rest covers the rounding of both dot products, at the highest rank too.
   static constexpr float ERROR_SHARE = 0.55f;
 
   Dense<const int16_t> sketches;
   const float* steps;
+  const uint32_t* sketchRows;
   int16_t* shortQuery;
   float queryStep;
   float slack;
@@ -25,6 +29,7 @@ struct TopKSketched : TopKSingly {
   TopKSketched(Arguments& in, Scratch& scratch) : TopKSingly(in, scratch) {
     sketches = in.matrix<int16_t>(wordsOfSketch(rank));
     steps = in.input<float>(y.rows);
+    sketchRows = in.input<uint32_t>(candidates);
     in.require(sketches.rows == y.rows);
     shortQuery = scratch.take<int16_t>(2 * sketches.stride);
   }
@@ -46,14 +51,15 @@ struct TopKSketched : TopKSingly {
   // False if an index is out of range.
   INLINE bool screenGroup(size_t query, size_t place, Best& best) const {
     const int16_t* group[GROUP];
-    if (!rowsAt(sketches, place, GROUP, group)) return false;
+    if (!rowsAt(sketches, sketchRows, place, GROUP, group)) return false;
     float dots[GROUP];
     dotEachSketch<GROUP>(group, shortQuery, sketches.stride, dots);
     uint32_t hopeful = 0;
     UNROLL
     for (size_t i = 0; i < GROUP; i++) {
-      uint32_t index = indexAt(place + i);
-      float bound = scoreFrom(steps[index] * (queryStep * dots[i] + slack), index);
+      size_t own = least(place + i, candidates - 1);
+      if (order[own] >= y.rows) return false;
+      float bound = scoreFrom(steps[sketchRows[own]] * (queryStep * dots[i] + slack), order[own]);
       hopeful |= uint32_t(!(bound < best.threshold)) << i;
     }
     if (hopeful != 0) scoreHopeful(query, place, hopeful, best);

@@ -105,7 +105,7 @@ struct TopK : TopKSearch {
   // Offers TILE_ROWS candidates to every live query. False if an index is out of range.
   INLINE bool visitCandidates(size_t place) {
     const float* vectors[TILE_ROWS];
-    if (!rowsAt(y, place, TILE_ROWS, vectors)) return false;
+    if (!vectorsAt(place, TILE_ROWS, vectors)) return false;
     for (size_t firstLane = 0; firstLane < live; firstLane += PANEL) {
       size_t lanesLeft = live - firstLane;
       if (lanesLeft > 2 * LANES) visitTile<3>(vectors, place, firstLane);

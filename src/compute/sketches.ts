@@ -17,11 +17,15 @@ export function gainsBySketches({ data, rank, stride }: DenseMatrix): boolean {
   return isHalved && data.byteLength >= LEAST_SKETCHED_BYTES
 }
 
-/** The sketch and the step of each vector, as kernels take them. */
-export function sketchesOf(kernels: Kernels, { data, rows, rank }: DenseMatrix): KernelArray[] {
-  const sketches = kernels.allocate((rows * bytesOfSketch(rank)) / Float32Array.BYTES_PER_ELEMENT)
+/** The sketch and the step of every vector. They lie in `order`, so that a search reads straight on. */
+export function sketchesOf(
+  kernels: Kernels,
+  { data, rows, rank }: DenseMatrix,
+  order: Int32Array,
+): KernelArray[] {
+  const sketches = kernels.allocate((rows * bytesOfSketch(rank)) / data.BYTES_PER_ELEMENT)
   const outputs = [sketches, new Float32Array(rows)]
-  kernels.runSync({ kernel: 'Sketch', scalars: [rank], inputs: [data], outputs })
+  kernels.runSync({ kernel: 'Sketch', scalars: [rank], inputs: [data, order], outputs })
   kernels.freeze(...outputs)
   return outputs
 }

@@ -1,10 +1,9 @@
 import type { DenseMatrix } from '../matrix/dense.js'
-import { takeValues } from '../matrix/indexes.js'
 import type { SparseMatrix, SparsePattern } from '../matrix/sparse.js'
 import { once } from '../support/once.js'
 import { ABSENT, type KernelArray, type Kernels, sparseArrays } from './kernels.js'
-import { onceForEach } from './once-for-each.js'
-import { flagsOf, kernelRanking, orderAmong, orderByScore, type Ranking } from './ranked.js'
+import { flagsOf, kernelRanking, type Ranking } from './ranked.js'
+import { Routes } from './routes.js'
 import { sketchesOf } from './sketches.js'
 
 /**
@@ -20,22 +19,12 @@ interface Candidates {
   readonly isSketched?: boolean
 }
 
-/** The order in which candidates are visited, and what is still to come at each place. */
-interface Route {
-  readonly order: Int32Array
-  /** The largest scaled norm from this place on. */
-  readonly reach: Float32Array
-  /** The largest bias from this place on. Empty where there are no biases. */
-  readonly lift: Float32Array
-}
-
-/** Raises a bound on the biases by this share, so that rounding never prunes a winner. */
-const ROUNDING_MARGIN = 1e-6
-
 /** Up to this many queries, a matrix product would leave most of its lanes empty. */
 const MOST_SINGLE_QUERIES = 5
 /** With sketches, single queries are so much faster that a product pays only for more. */
 const MOST_SKETCHED_QUERIES = 16
+/** Screening this many pairs of a query and a candidate takes no longer than waking a thread. */
+const MOST_PAIRS_AT_ONCE = 50_000
 
 /**
  * Exact top-k search. Trained vectors have very uneven norms, so candidates are visited by falling
@@ -45,59 +34,50 @@ const MOST_SKETCHED_QUERIES = 16
 export class VectorSearch {
   readonly #kernels: Kernels
   readonly #candidates: Candidates
-  readonly #bounds: Float32Array
-  readonly #route: Route
-  readonly #routeAmong = onceForEach((allowed: Int32Array) =>
-    this.#routeAlong(orderAmong(this.#bounds, this.#route.order, allowed)),
+  readonly #routes: Routes
+  readonly #sketches = once(() =>
+    sketchesOf(this.#kernels, this.#candidates.vectors, this.#routes.whole.order),
   )
-
-  readonly #sketches = once(() => sketchesOf(this.#kernels, this.#candidates.vectors))
 
   /** The candidates must not change afterwards. */
   constructor(kernels: Kernels, candidates: Candidates) {
     const { vectors, norms, scales, biases } = candidates
     this.#kernels = kernels
     this.#candidates = candidates
-    this.#bounds = scales ? norms.map((norm, index) => norm * scales[index]) : norms
-    this.#route = this.#routeAlong(orderByScore(this.#bounds))
-    const { order, reach, lift } = this.#route
-    kernels.freeze(vectors.data, order, reach, lift, scales ?? ABSENT, biases ?? ABSENT)
+    const bounds = scales ? norms.map((norm, index) => norm * scales[index]) : norms
+    this.#routes = new Routes(bounds, biases)
+    const { order, places, reach, lift } = this.#routes.whole
+    kernels.freeze(vectors.data, order, places, reach, lift, scales ?? ABSENT, biases ?? ABSENT)
   }
 
   /** The best candidates for each row of `queries`. */
   ranking(queries: DenseMatrix): Ranking {
-    const { vectors, scales = ABSENT, biases = ABSENT } = this.#candidates
-    const { kernel, extras } = this.#kernelFor(queries.rows)
-    return kernelRanking(this.#kernels, queries.rows, ({ excluded, allowed }) => {
-      const { order, reach, lift } = allowed ? this.#routeAmong(allowed) : this.#route
+    const { vectors, scales = ABSENT, biases = ABSENT, isSketched } = this.#candidates
+    const isScreened = isSketched && queries.rows <= MOST_SKETCHED_QUERIES
+    const plainKernel = queries.rows > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly'
+    const ranking = kernelRanking(this.#kernels, queries.rows, ({ excluded, allowed }) => {
+      const { order, places, reach, lift } = allowed
+        ? this.#routes.among(allowed)
+        : this.#routes.whole
       const candidates = [vectors.data, order, reach, lift, scales, biases]
-      const inputs = [queries.data, ...candidates, excluded.offsets, excluded.indexes]
-      return { kernel, scalars: [vectors.rank], inputs: [...inputs, ...extras] }
+      const inputs: KernelArray[] = [
+        queries.data,
+        ...candidates,
+        excluded.offsets,
+        excluded.indexes,
+      ]
+      if (isScreened) inputs.push(...this.#sketches(), places)
+      return { kernel: isScreened ? 'TopKSketched' : plainKernel, scalars: [vectors.rank], inputs }
     })
-  }
-
-  #kernelFor(queryCount: number): { kernel: string; extras: readonly KernelArray[] } {
-    if (this.#candidates.isSketched && queryCount <= MOST_SKETCHED_QUERIES) {
-      return { kernel: 'TopKSketched', extras: this.#sketches() }
+    if (!isScreened) return ranking
+    return {
+      now: ranking.now,
+      async inBackground(filter, run) {
+        const pairs = queries.rows * (filter.allowed?.length ?? vectors.rows)
+        return pairs <= MOST_PAIRS_AT_ONCE ? ranking.now(filter) : ranking.inBackground(filter, run)
+      },
     }
-    return { kernel: queryCount > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly', extras: [] }
   }
-
-  #routeAlong(order: Int32Array): Route {
-    const { biases } = this.#candidates
-    const reach = takeValues(this.#bounds, order)
-    return { order, reach, lift: biases ? highestToCome(biases, order) : ABSENT }
-  }
-}
-
-function highestToCome(biases: Float32Array, order: Int32Array): Float32Array {
-  const lift = new Float32Array(order.length)
-  let highest = -Infinity
-  for (let place = order.length - 1; place >= 0; place--) {
-    highest = Math.max(highest, biases[order[place]])
-    lift[place] = highest + ROUNDING_MARGIN * Math.abs(highest)
-  }
-  return lift
 }
 
 /**
