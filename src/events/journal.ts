@@ -1,4 +1,4 @@
-import { type FileHandle, open } from 'node:fs/promises'
+import { type FileHandle, open, stat } from 'node:fs/promises'
 import { UndertoneError } from '../support/errors.js'
 import type { Hold } from './hold.js'
 import { lineOf } from './lines.js'
@@ -84,8 +84,9 @@ export class Journal {
   /** A write to an open file succeeds even if nobody will ever read that file. */
   async #checkIsInPlace(): Promise<void> {
     try {
-      const [{ nlink }, isHeld] = await Promise.all([this.#file.stat(), this.#hold.isHeld()])
-      if (nlink > 0 && isHeld) return
+      const byName = stat(this.#path).catch(() => undefined)
+      const [found, isHeld] = await Promise.all([byName, this.#hold.isHeld()])
+      if (found?.size === this.#bytes && isHeld) return
       throw new UndertoneError(`${this.#path} was removed, or taken over by another process.`)
     } catch (error) {
       this.#isSound = false
