@@ -40,9 +40,17 @@ INLINE void finishRow([[maybe_unused]] V (&totals)[Vectors]) {
 #endif
 }
 
-// Pairs need one more register in any order, and holding their rows apart doubles their time.
-template <size_t Vectors>
-INLINE void finishRow(Pairs (&)[Vectors]) {}
+// A product of pairs needs one more register still. So each row reads the last vector of b anew,
+// from an address that Clang cannot recognise.
+template <size_t Vectors, class T>
+INLINE void reloadLast([[maybe_unused]] Vector<T> (&right)[Vectors], [[maybe_unused]] const T*& b) {
+#if defined(__clang__) && VECTOR_BYTES == 32
+  if constexpr (__is_same(T, Pair) && Vectors == TILE_VECTORS) {
+    __asm__ volatile("" : "+r"(b));
+    right[Vectors - 1] = load(b + (Vectors - 1) * LANES_OF<T>);
+  }
+#endif
+}
 
 // totals[r][v] += Σ over d of a(r, d) · b[d][v]
 template <size_t Vectors, class T, class Element>
@@ -54,6 +62,7 @@ INLINE void accumulateTile(Element a, const T* b, size_t bPitch, size_t depth,
     for (size_t v = 0; v < Vectors; v++) right[v] = load(b + v * LANES_OF<T>);
     UNROLL
     for (size_t r = 0; r < TILE_ROWS; r++) {
+      reloadLast<Vectors, T>(right, b);
       T left = a(r, d);
       UNROLL
       for (size_t v = 0; v < Vectors; v++) totals[r][v] = multiplyAdd(totals[r][v], left, right[v]);
