@@ -1,6 +1,6 @@
 // An 8-bit copy of some vectors, by which a search rules out nearly all of them without reading them.
 import type { DenseMatrix } from '../matrix/dense.js'
-import type { KernelArray, Kernels } from './kernels.js'
+import type { KernelArray, KernelCall, Kernels } from './kernels.js'
 
 /** A sketch has a byte for each value, and fills whole cache lines. */
 const CACHE_LINE_BYTES = 64
@@ -17,15 +17,54 @@ export function gainsBySketches({ data, rank, stride }: DenseMatrix): boolean {
   return isHalved && data.byteLength >= LEAST_SKETCHED_BYTES
 }
 
-/** The sketch and the step of every vector. They lie in `order`, so that a search reads straight on. */
-export function sketchesOf(
-  kernels: Kernels,
-  { data, rows, rank }: DenseMatrix,
-  order: Int32Array,
-): KernelArray[] {
-  const sketches = kernels.allocate((rows * bytesOfSketch(rank)) / data.BYTES_PER_ELEMENT)
-  const outputs = [sketches, new Float32Array(rows)]
-  kernels.runSync({ kernel: 'Sketch', scalars: [rank], inputs: [data, order], outputs })
-  kernels.freeze(...outputs)
-  return outputs
+/**
+ * The sketch and the step of every vector, made when they are first needed. They lie in the order
+ * of the search, which so reads straight on.
+ */
+export class Sketches {
+  readonly #kernels: Kernels
+  readonly #vectors: DenseMatrix
+  readonly #order: Int32Array
+  #arrays: readonly KernelArray[] | undefined
+  #making: Promise<void> | undefined
+
+  constructor(kernels: Kernels, vectors: DenseMatrix, order: Int32Array) {
+    this.#kernels = kernels
+    this.#vectors = vectors
+    this.#order = order
+  }
+
+  /** Makes them on this thread, unless they are there. */
+  now(): readonly KernelArray[] {
+    if (this.#arrays) return this.#arrays
+    const call = this.#call()
+    this.#kernels.runSync(call)
+    return this.#keep(call)
+  }
+
+  /** Makes them on another thread, after which `now` costs nothing. */
+  prepare(): Promise<void> {
+    this.#making ??= this.#makeInBackground()
+    return this.#making
+  }
+
+  async #makeInBackground(): Promise<void> {
+    if (this.#arrays) return
+    const call = this.#call()
+    await this.#kernels.run(call, { threads: 1 })
+    this.#keep(call)
+  }
+
+  #call(): KernelCall {
+    const { data, rows, rank } = this.#vectors
+    const sketches = this.#kernels.allocate((rows * bytesOfSketch(rank)) / data.BYTES_PER_ELEMENT)
+    const outputs = [sketches, new Float32Array(rows)]
+    return { kernel: 'Sketch', scalars: [rank], inputs: [data, this.#order], outputs }
+  }
+
+  #keep({ outputs }: KernelCall): readonly KernelArray[] {
+    this.#kernels.freeze(...outputs)
+    this.#arrays = outputs
+    return outputs
+  }
 }

@@ -1,10 +1,9 @@
 import type { DenseMatrix } from '../matrix/dense.js'
 import type { SparseMatrix, SparsePattern } from '../matrix/sparse.js'
-import { once } from '../support/once.js'
 import { ABSENT, type KernelArray, type Kernels, sparseArrays } from './kernels.js'
 import { flagsOf, kernelRanking, type Ranking } from './ranked.js'
 import { Routes } from './routes.js'
-import { sketchesOf } from './sketches.js'
+import { Sketches } from './sketches.js'
 
 /**
  * Vectors to search among. Candidate i scores `scales[i]·(query·vectors[i]) + biases[i]`; scales
@@ -35,9 +34,7 @@ export class VectorSearch {
   readonly #kernels: Kernels
   readonly #candidates: Candidates
   readonly #routes: Routes
-  readonly #sketches = once(() =>
-    sketchesOf(this.#kernels, this.#candidates.vectors, this.#routes.whole.order),
-  )
+  readonly #sketches: Sketches
 
   /** The candidates must not change afterwards. */
   constructor(kernels: Kernels, candidates: Candidates) {
@@ -47,6 +44,7 @@ export class VectorSearch {
     const bounds = scales ? norms.map((norm, index) => norm * scales[index]) : norms
     this.#routes = new Routes(bounds, biases)
     const { order, places, reach, lift } = this.#routes.whole
+    this.#sketches = new Sketches(kernels, vectors, order)
     kernels.freeze(vectors.data, order, places, reach, lift, scales ?? ABSENT, biases ?? ABSENT)
   }
 
@@ -66,13 +64,14 @@ export class VectorSearch {
         excluded.offsets,
         excluded.indexes,
       ]
-      if (isScreened) inputs.push(...this.#sketches(), places)
+      if (isScreened) inputs.push(...this.#sketches.now(), places)
       return { kernel: isScreened ? 'TopKSketched' : plainKernel, scalars: [vectors.rank], inputs }
     })
     if (!isScreened) return ranking
     return {
       now: ranking.now,
-      async inBackground(filter, run) {
+      inBackground: async (filter, run) => {
+        await this.#sketches.prepare()
         const pairs = queries.rows * (filter.allowed?.length ?? vectors.rows)
         return pairs <= MOST_PAIRS_AT_ONCE ? ranking.now(filter) : ranking.inBackground(filter, run)
       },
