@@ -92,6 +92,6 @@ export async function createApp(
   addRoutes(app, { holder, live, served, settings, threads: threadCount(task) })
   addExplorer(app)
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger())
-  await rehearse(app, served().model, settings, task)
+  await rehearse(app, served(), settings, task)
   return app
 }

@@ -6,12 +6,15 @@ import type { AddressInfo } from 'node:net'
 import { finished } from 'node:stream/promises'
 import type { FastifyInstance } from 'fastify'
 import { attributeValue, scalarsOf } from '../model/attributes/attribute.js'
+import { toListRequest } from '../model/list-request.js'
 import type { OpenModel } from '../model/state.js'
 import { MS_PER_SECOND } from '../support/durations.js'
 import { messageOf } from '../support/errors.js'
 import { Random } from '../support/random.js'
 import { type TaskOptions, warn } from '../support/task.js'
+import type { Served } from './live/served.js'
 import type { ServeSettings } from './options.js'
+import { listsFor } from './work/lists.js'
 
 const LOOPBACK = '127.0.0.1'
 const MOST_REQUESTS = 4000
@@ -19,7 +22,7 @@ const MOST_REQUESTS = 4000
 const LARGEST_WAVE = 16
 
 const FILTERED_ATTRIBUTES = 4
-const FILTERS_PER_ATTRIBUTE = 3
+const FILTERS_PER_ATTRIBUTE = 8
 /** Enough to have the code of filters compiled, while most requests share their batches. */
 const ONE_FILTERED_IN = 4
 
@@ -44,10 +47,28 @@ function pathMaker(model: OpenModel, random: Random): () => string {
     const query = new URLSearchParams({ user: userIds.at(random.below(userIds.size)) })
     if (filters.length > 0 && random.below(ONE_FILTERED_IN) === 0) {
       query.append('filter', anyFilter())
-      if (random.below(ONE_FILTERED_IN) === 0) query.append('filter', filters[0])
+      if (random.below(ONE_FILTERED_IN) === 0) query.append('filter', filters[filters.length - 1])
     }
     return `/v1/recommendations?${query}`
   }
+}
+
+/** Ranks a user as if they had just had a random item. Nothing is logged. */
+async function rankAfterClick(served: Served, random: Random): Promise<void> {
+  const { model } = served
+  const user = model.userIds.at(random.below(model.userIds.size))
+  const item = model.itemIds.at(random.below(model.itemIds.size))
+  const click = {
+    number: 0,
+    user,
+    item,
+    time: Date.now(),
+    value: 1,
+    event: undefined,
+    id: undefined,
+  }
+  const request = toListRequest(model, model.itemIds, {})
+  await listsFor({ ...served, eventsOf: () => [click] }, [user], request, { threads: 1 })
 }
 
 /**
@@ -56,10 +77,11 @@ function pathMaker(model: OpenModel, random: Random): () => string {
  */
 export async function rehearse(
   app: FastifyInstance,
-  model: OpenModel,
-  { warmUp, token }: ServeSettings,
+  served: Served,
+  { warmUp, token, events }: ServeSettings,
   task: TaskOptions,
 ): Promise<void> {
+  const { model } = served
   if (warmUp === 0 || model.userIds.size === 0) return
   await app.ready()
   const stage = createServer(app.routing)
@@ -82,6 +104,7 @@ export async function rehearse(
     while (sent < MOST_REQUESTS && performance.now() < deadline && !task.signal?.aborted) {
       const length = 1 + random.below(LARGEST_WAVE)
       await Promise.all(Array.from({ length }, askForList))
+      if (events !== undefined) await rankAfterClick(served, random)
       sent += length
     }
   } catch (error) {

@@ -45,7 +45,9 @@ export function addValidation(app: FastifyInstance): void {
     const validator = httpPart === 'body' ? forBodies : forQueries
     return validator.compile(schema)
   })
-  app.setSchemaErrorFormatter(([first], part) => new UsageError(describeMisfit(first as ErrorObject, part)))
+  app.setSchemaErrorFormatter(
+    ([first], part) => new UsageError(describeMisfit(first as ErrorObject, part)),
+  )
   app.removeContentTypeParser('text/plain')
   app.addHook('preValidation', ({ headers }, _reply, done) => {
     // Parsing a long body has taken enough of this turn of the event loop.

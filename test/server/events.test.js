@@ -163,6 +163,15 @@ test('the metrics count events', async () => {
   )
 })
 
+test('warming up leaves no trace in the log or the metrics', async () => {
+  const heard = listener()
+  const events = newPath()
+  const { get } = await serveForTest(model, { events, warmUp: 0.2, ...heard.options })
+  expect((await get('/metrics')).body).not.toContain('/v1/recommendations')
+  expect(await loggedItems(events)).toEqual([])
+  expect(heard.text()).toBe('')
+})
+
 test('a start that fails leaves the log free', async () => {
   const events = newPath()
   const port = Number(new URL((await serveForTest(model)).url).port)

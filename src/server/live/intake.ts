@@ -71,7 +71,14 @@ export function toLoggedEvents(given: readonly GivenEvent[], model: OpenModel): 
     }
     const moment = momentOf(time ?? now, nameOf('time'))
     // A kind is trimmed in a file too.
-    return { user, item, time: moment, value, event: event?.trim() || undefined, id: id ?? undefined }
+    return {
+      user,
+      item,
+      time: moment,
+      value,
+      event: event?.trim() || undefined,
+      id: id ?? undefined,
+    }
   })
 }
 

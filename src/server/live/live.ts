@@ -37,11 +37,7 @@ export class Live {
     this.#task = task
   }
 
-  static async open(
-    holder: ModelHolder,
-    keeping: Keeping,
-    task: TaskOptions,
-  ): Promise<Live> {
+  static async open(holder: ModelHolder, keeping: Keeping, task: TaskOptions): Promise<Live> {
     const highestUsed = (log: string): number => holder.current.model.held.last(log)
     const store = await EventStore.open({ ...keeping, highestUsed }, task)
     return new Live(holder, store, task)

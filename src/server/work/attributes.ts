@@ -1,6 +1,11 @@
 import { orderByScore } from '../../compute/ranked.js'
 import { type Attribute, attributeValue } from '../../model/attributes/attribute.js'
-import { attributesAt, keyOf, titleAttribute, wantedAttributes } from '../../model/attributes/table.js'
+import {
+  attributesAt,
+  keyOf,
+  titleAttribute,
+  wantedAttributes,
+} from '../../model/attributes/table.js'
 import { type NamedItem, namedItem } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
 import { type Steps, slices } from '../../support/task.js'
