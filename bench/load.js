@@ -60,8 +60,8 @@ export function clientOf({ port, hostname }) {
 }
 
 /**
- * Calls `request` at a fixed rate. A latency counts from when its request was due, so a stall cannot
- * hide by holding requests back.
+ * Calls `request` at a fixed rate. A latency counts from when its request was due, so a stall
+ * cannot hide by holding requests back.
  */
 export async function sendLoad(request, { count, perSecond }) {
   const latencies = new Float64Array(count)

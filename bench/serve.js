@@ -3,7 +3,7 @@
 //
 //   node bench/serve.js [REQUESTS] [PER_SECOND] [als|blend|shop]
 //
-// `shop` is the ALS model with attributes: every request has a filter, and events arrive beside them.
+// `shop` is the ALS model with attributes: each request has a filter, and events arrive too.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, rmSync } from 'node:fs'

@@ -1,5 +1,5 @@
-// Vectors as 8-bit integers times one step: a quarter of the bytes, which still tell of nearly every
-// candidate that it cannot be among the best.
+// Vectors as 8-bit integers times one step: a quarter of the bytes, which still tell of nearly
+// every candidate that it cannot be among the best.
 #pragma once
 
 #include "../host/arguments.h"

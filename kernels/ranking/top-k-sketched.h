@@ -7,7 +7,7 @@
 namespace {
 
 // The lists of TopKSingly, bit for bit. A candidate's sketch gives a bound on its score, and only
-// if that reaches the threshold is its vector read. With x = t·q + f in 16 bits, and y = step·c + e:
+// if that reaches the threshold is its vector read. With x = t·q + f in 16 bits, y = step·c + e:
 //
 //   x·y = step·t·(q·c) + x·e + step·(f·c) ≤ step·(t·(q·c) + ‖x‖₁ / 2 + t·rank·LARGEST_CODE / 2)
 //

@@ -1,4 +1,4 @@
-// An 8-bit copy of some vectors, by which a search rules out nearly all of them without reading them.
+// An 8-bit copy of some vectors, by which a search rules out nearly all of them unread.
 import type { DenseMatrix } from '../matrix/dense.js'
 import type { KernelArray, KernelCall, Kernels } from './kernels.js'
 
@@ -11,7 +11,7 @@ function bytesOfSketch(rank: number): number {
   return Math.ceil(rank / CACHE_LINE_BYTES) * CACHE_LINE_BYTES
 }
 
-/** Whether a search among these vectors waits for memory, and sketches would at least halve that. */
+/** Whether a search among these vectors waits for memory, and sketches would halve that. */
 export function gainsBySketches({ data, rank, stride }: DenseMatrix): boolean {
   const isHalved = 2 * bytesOfSketch(rank) <= stride * data.BYTES_PER_ELEMENT
   return isHalved && data.byteLength >= LEAST_SKETCHED_BYTES

@@ -46,7 +46,7 @@ async function eraseUnlessHeld(
   }
 }
 
-/** Each attempt at the log lasts until its holder shows a sign of life. If it ends, this takes over. */
+/** Each attempt lasts until the holder shows a sign of life. If it has ended, this takes over. */
 async function askHolder(
   folder: string,
   users: ReadonlySet<string>,

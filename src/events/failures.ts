@@ -3,7 +3,7 @@ import { explainFileError } from '../support/files.js'
 
 const NO_ROOM_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG']
 
-/** Whether a failure, or what caused it, is a full disk, a used-up quota or a limit on file size. */
+/** Whether a failure, or its cause, is a full disk, a used-up quota or a limit on file size. */
 export function isLackOfRoom(error: unknown): boolean {
   if (NO_ROOM_CODES.includes(codeOf(error) ?? '')) return true
   return error instanceof Error && isLackOfRoom(error.cause)

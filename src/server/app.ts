@@ -26,7 +26,7 @@ import { addValidation } from './validation.js'
 /** So a request that is late is cut off within a thirtieth of its limit. */
 const CHECKS_PER_TIMEOUT = 30
 
-/** Longer than any path that Node lets in, so that an id past its limit is refused in those words. */
+/** Longer than any path that Node lets in, so that too long an id is refused in those words. */
 const LONGEST_PATH_PART = 2 ** 16
 
 const TOKEN_SECURITY = {

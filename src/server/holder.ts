@@ -76,7 +76,7 @@ export class ModelHolder {
     return new ModelHolder(model, prepare, task, origin)
   }
 
-  /** Resolves once these users, whose events have left the log, have left the model and its folder. */
+  /** Resolves once these users, whose events have left the log, are in no model or folder. */
   async forget(users: ReadonlySet<string>, log: string): Promise<void> {
     const folder = this.#folder
     if (folder === undefined) return this.#takeUp(await this.current.forget(users, this.#task))

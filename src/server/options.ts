@@ -36,7 +36,7 @@ export const serveOptions = {
     min: 1,
     max: 10_000_000,
     default: 1_000_000,
-    help: 'how many of the latest events stay in memory, for lists to follow and to recognise retries',
+    help: 'how many of the latest events lists follow, and retries are recognised among',
   },
   watch: { type: 'boolean', default: true, help: 'load the model again when its folder changes' },
   warmUp: {

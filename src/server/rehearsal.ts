@@ -5,6 +5,7 @@ import { Agent, createServer, get } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { finished } from 'node:stream/promises'
 import type { FastifyInstance } from 'fastify'
+import { FIRST_NUMBER, numberedEvents } from '../events/event.js'
 import { attributeValue, scalarsOf } from '../model/attributes/attribute.js'
 import { toListRequest } from '../model/list-request.js'
 import type { OpenModel } from '../model/state.js'
@@ -58,17 +59,10 @@ async function rankAfterClick(served: Served, random: Random): Promise<void> {
   const { model } = served
   const user = model.userIds.at(random.below(model.userIds.size))
   const item = model.itemIds.at(random.below(model.itemIds.size))
-  const click = {
-    number: 0,
-    user,
-    item,
-    time: Date.now(),
-    value: 1,
-    event: undefined,
-    id: undefined,
-  }
+  const click = { user, item, time: Date.now(), value: 1 }
+  const events = [...numberedEvents({ first: FIRST_NUMBER, events: [click] })]
   const request = toListRequest(model, model.itemIds, {})
-  await listsFor({ ...served, eventsOf: () => [click] }, [user], request, { threads: 1 })
+  await listsFor({ ...served, eventsOf: () => events }, [user], request, { threads: 1 })
 }
 
 /**
@@ -98,7 +92,7 @@ export async function rehearse(
   }
 
   try {
-    await once(stage.listen(0, LOOPBACK), 'listening')
+    await once(stage.listen({ host: LOOPBACK, port: 0, exclusive: true }), 'listening')
     const deadline = performance.now() + warmUp * MS_PER_SECOND
     let sent = 0
     while (sent < MOST_REQUESTS && performance.now() < deadline && !task.signal?.aborted) {

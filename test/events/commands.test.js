@@ -22,7 +22,7 @@ test('inspect counts its events beside the rows of a file', async () => {
   expect(interactions).toBe(data.size + clicks.length)
 })
 
-test('an update after run adds the events that were held out for the test, and no others', async () => {
+test('an update after run adds the events that were held out, and no others', async () => {
   const log = await heldLog('studied')
   const model = path('study', 'model')
   await cliJson(['run', file, log, '--out', path('study'), '--algorithms', 'popularity'])

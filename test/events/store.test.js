@@ -162,7 +162,7 @@ describe('damage', () => {
 })
 
 describe('a writer', () => {
-  test('that has lost the log acknowledges nothing, and takes it again when it is free', async () => {
+  test('that has lost the log acknowledges nothing, and later takes it again', async () => {
     const ousted = await openStore(newFolder())
     await ousted.append(byAnn('a'))
     // This is what another process does to an owner that stands still.
@@ -214,7 +214,7 @@ describe('erasing a user', () => {
 describe('changes of items', () => {
   const stockOf = (item, value) => ({ item, attribute: 'stock', value, time: value })
 
-  test('keep only the latest of each attribute, in a file that does not grow for ever', async () => {
+  test('keep only the latest of each attribute, in a file that stays short', async () => {
     const store = await openStore(newFolder())
     for (let round = 0; round < 50; round++) {
       await store.changeItems(Array.from({ length: 1000 }, () => stockOf('a', round)))

@@ -135,7 +135,7 @@ describe('a change of an item', () => {
     expect(await stockIn(client)).toBe(99)
   })
 
-  test('that a new model cannot take is passed over with a warning, and the others hold', async () => {
+  test('that a new model cannot take is warned of, and the others hold', async () => {
     const heard = listener()
     const { client, retrainWith } = await serveChanged(heard.options)
     await client.patch('/v1/items/i1', { attributes: { brand: 'Dyne' } })

@@ -140,7 +140,7 @@ describe('an event counts once', () => {
   })
 })
 
-test('events that leave memory before a model has them are warned of, and stay logged', async () => {
+test('events that leave memory too early are warned of, and stay logged', async () => {
   const heard = listener()
   const events = newPath()
   const { post } = await serveForTest(model, { events, recentEvents: 2, ...heard.options })

@@ -1,4 +1,4 @@
-// Events that are laid over a model, for every algorithm. The oracles are the library's own answers:
+// Events that are laid over a model, for every algorithm. The oracles are the library's answers:
 // for a history that is spelt out, and of the model after an update.
 import { describe, expect, test } from 'vitest'
 import { Interactions, readInteractions, train } from '../../src/index.js'

@@ -62,7 +62,7 @@ function stepOfNewRows({ offsets, times, clock }: EventLog, user: number): numbe
   return nextStep(clock, user < 0 ? undefined : times[offsets[user + 1] - 1])
 }
 
-/** The new value of each item that the rows touch, by id: counts add up, and the latest rating wins. */
+/** By id, the new value of each item of the rows: counts add up, and the latest rating wins. */
 export function valuesAfter(
   model: OpenModel,
   user: number,
