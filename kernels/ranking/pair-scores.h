@@ -1,7 +1,7 @@
 // The scores of given candidates, where a ranking would search among all.
 #pragma once
 
-#include "../host/arguments.h"
+#include "lookup-table.h"
 
 namespace {
 
@@ -59,18 +59,17 @@ struct SparseScores {
   size_t tasks;
   size_t columns;
   Sparse queries;
-  Sparse table;
+  LookupTable table;
   Sparse candidates;
   float* scores;
 
   // Only the candidates' sums are ever reset or read; the others may hold anything.
   float* sums;
-  bool isCleared = false;
 
   SparseScores(Arguments& in, Scratch& scratch) {
     columns = in.integer(1, MAX_COUNT / 8);
     queries = in.sparseOrOnes();
-    table = in.sparseOrOnes();
+    table = LookupTable(in);
     candidates = in.pattern();
     in.require(candidates.rows == queries.rows);
     scores = in.output<float>(candidates.entries);
@@ -80,10 +79,8 @@ struct SparseScores {
 
   bool run(size_t task) {
     Range range = Range::of(task, QUERIES_PER_TASK, queries.rows);
-    if (!queries.indexesBelow(table.rows, range.first, range.end)) return false;
+    if (!table.hasRowsOf(queries, range)) return false;
     if (!candidates.indexesBelow(columns, range.first, range.end)) return false;
-    if (!isCleared) clear(sums, columns);
-    isCleared = true;
     for (size_t query = range.first; query < range.end; query++) {
       if (!score(query)) return false;
     }
@@ -140,7 +137,7 @@ struct RowScores {
   size_t tasks;
   size_t columns;
   Sparse queries;
-  Sparse table;
+  LookupTable table;
   Sparse candidates;
   float* scores;
 
@@ -151,7 +148,8 @@ struct RowScores {
   RowScores(Arguments& in, Scratch& scratch) {
     columns = in.integer(1, MAX_COUNT / 8);
     queries = in.sparseOrOnes();
-    table = in.sparse();
+    table = LookupTable(in);
+    in.require(table.values || table.entries == 0);
     candidates = in.pattern();
     in.require(candidates.rows == queries.rows);
     scores = in.output<float>(candidates.entries);
@@ -162,7 +160,7 @@ struct RowScores {
   bool run(size_t task) {
     Range range = Range::of(task, QUERIES_PER_TASK, queries.rows);
     if (!queries.indexesBelow(columns, range.first, range.end)) return false;
-    if (!candidates.indexesBelow(table.rows, range.first, range.end)) return false;
+    if (!table.hasRowsOf(candidates, range)) return false;
     if (!isCleared) clear(weights, columns);
     isCleared = true;
     for (size_t query = range.first; query < range.end; query++) {

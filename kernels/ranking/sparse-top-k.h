@@ -1,6 +1,7 @@
 // Ranking by a product of two sparse matrices.
 #pragma once
 
+#include "lookup-table.h"
 #include "select.h"
 
 namespace {
@@ -26,7 +27,7 @@ struct SparseTopK {
   size_t tasks;
   size_t columns;
   Sparse queries;
-  Sparse table;
+  LookupTable table;
   const float* scales;
   const uint8_t* allowed;
   Sparse excluded;
@@ -42,7 +43,7 @@ struct SparseTopK {
   SparseTopK(Arguments& in, Scratch& scratch) {
     columns = in.integer(1, MAX_TABLE_COLUMNS);
     queries = in.sparseOrOnes();
-    table = in.sparseOrOnes();
+    table = LookupTable(in);
     scales = in.optional<float>(columns);
     allowed = in.optional<uint8_t>(columns);
     excluded = in.pattern();
@@ -57,7 +58,7 @@ struct SparseTopK {
 
   bool run(size_t task) {
     Range range = Range::of(task, QUERIES_PER_TASK, queries.rows);
-    if (!queries.indexesBelow(table.rows, range.first, range.end)) return false;
+    if (!table.hasRowsOf(queries, range)) return false;
     if (!areSumsCleared) clear(sums, columns);
     areSumsCleared = true;
     for (size_t query = range.first; query < range.end; query++) {
