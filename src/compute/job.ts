@@ -28,6 +28,20 @@ export function kernelJob<Result>(kernels: Kernels, call: KernelCall, result: Re
   }
 }
 
+/** Scoring up to this many candidates takes less time than handing them to another thread. */
+const MOST_CANDIDATES_IN_PLACE = 500
+
+/** The same for a kernel that spends about a microsecond on each of its `scores`. */
+export function scoringJob(
+  kernels: Kernels,
+  call: KernelCall,
+  scores: Float32Array,
+): Job<Float32Array> {
+  const job = kernelJob(kernels, call, scores)
+  if (scores.length > MOST_CANDIDATES_IN_PLACE) return job
+  return { now: job.now, inBackground: async () => job.now() }
+}
+
 /** Work that has already been done. */
 export function doneJob<Result>(result: Result): Job<Result> {
   return { now: () => result, inBackground: async () => result }

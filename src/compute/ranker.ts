@@ -1,6 +1,6 @@
 import { strideOf } from '../matrix/dense.js'
 import type { SparsePattern } from '../matrix/sparse.js'
-import { type Job, kernelJob } from './job.js'
+import { type Job, scoringJob } from './job.js'
 import type { Kernels, RunOptions } from './kernels.js'
 
 /** Features of candidates, one feature after the other: `values[feature·rows + row]`. */
@@ -63,7 +63,7 @@ export function forestScores(
     inputs: [table.values, weights, leaves, features, thresholds, values],
     outputs: [scores],
   }
-  return kernelJob(kernels, call, scores)
+  return scoringJob(kernels, call, scores)
 }
 
 /** The first and second derivatives of a loss. The Hessian is square, row by row. */
