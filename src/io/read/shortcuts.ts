@@ -34,8 +34,10 @@ export function numberSql(table: Table, column: Column, decimal: DecimalMark | u
   if (type === 'BLOB') return `TRY_CAST(${cellText(table, column)} AS DOUBLE)`
   const number = `TRY_CAST(${sql} AS DOUBLE)`
   if (type !== 'VARCHAR') return number
-  const mayHaveThousands =
-    decimal === 'comma' ? `contains(${sql}, '.')` : `rtrim(${sql}) LIKE '%.___'`
+  const hasPoint = `contains(${sql}, '.')`
+  // `rtrim` is slow, and whole numbers are spared it.
+  const endsInThree = `CASE WHEN ${hasPoint} THEN rtrim(${sql}) LIKE '%.___' ELSE false END`
+  const mayHaveThousands = decimal === 'comma' ? hasPoint : endsInThree
   // DuckDB would take 1_2 and +-3 for numbers.
   const isOdd = `contains(${sql}, '_') OR contains(${sql}, '+-')`
   return `CASE WHEN NOT (${mayHaveThousands} OR ${isOdd} OR ${isTooLongSql(sql)}) THEN ${number} END`
