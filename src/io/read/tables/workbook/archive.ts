@@ -40,6 +40,11 @@ export class Archive {
     return this.#entryOfName.has(name.toLowerCase())
   }
 
+  /** The unpacked size that the archive declares for a part. */
+  sizeOf(name: string): number {
+    return this.#entryOfName.get(name.toLowerCase())?.uncompressedSize ?? 0
+  }
+
   /** A part's bytes. One that would unpack to more than `byteLimit` is refused unread. */
   async *bytesOf(name: string, byteLimit: number): AsyncGenerator<Buffer> {
     const entry = this.#entryOfName.get(name.toLowerCase())

@@ -34,6 +34,7 @@ interface Link {
 
 const WORKBOOK_PART = 'xl/workbook.xml'
 const LINKS_PART = 'xl/_rels/workbook.xml.rels'
+const TEXT_END = '</si>'
 /** XML's two ways to say yes. */
 const TRUE_VALUES = ['1', 'true']
 
@@ -101,6 +102,10 @@ async function readLinks(part: XmlPart): Promise<Map<string, Link>> {
 async function readSharedTexts(part: XmlPart): Promise<TextList> {
   const { label } = part.archive
   const what = `different texts in the workbook ${label}`
+  const checkCount = (count: number): void =>
+    checkLimit(count, LIMITS.workbookTexts, what, 'Save it as CSV.')
+  const mayHoldTooMany = part.archive.sizeOf(part.name) > TEXT_END.length * LIMITS.workbookTexts
+  if (mayHoldTooMany) checkCount(await countTextEnds(part))
   const builder = new TextListBuilder()
   const text = new CellText(label)
   let count = 0
@@ -111,11 +116,24 @@ async function readSharedTexts(part: XmlPart): Promise<TextList> {
       text.close(tag)
       if (tag !== 'si') return
       count++
-      checkLimit(count, LIMITS.workbookTexts, what, 'Save it as CSV.')
+      checkCount(count)
       builder.add(text.take())
     },
   })
   return new TextList(...builder.finish())
+}
+
+/** Far quicker than reading the texts. */
+async function countTextEnds({ archive, name, byteLimit, task }: XmlPart): Promise<number> {
+  let count = 0
+  let tail = ''
+  for await (const chunk of archive.bytesOf(name, byteLimit)) {
+    task.signal?.throwIfAborted()
+    const xml = tail + chunk.toString('latin1')
+    for (let at = xml.indexOf(TEXT_END); at >= 0; at = xml.indexOf(TEXT_END, at + 1)) count++
+    tail = xml.slice(1 - TEXT_END.length)
+  }
+  return count
 }
 
 async function readDateStyles(part: XmlPart): Promise<boolean[]> {
