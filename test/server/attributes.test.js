@@ -55,6 +55,15 @@ describe('lists', async () => {
     expect(answers.map(({ items }) => itemsOf(items))).toEqual(expected)
   })
 
+  test('take a range of dates', async () => {
+    const dated = rows.map(({ item }, at) => ({ item, added: `2024-0${1 + (at % 9)}-01` }))
+    const own = await trainWith(dated)
+    const filter = { attribute: 'added', min: '2024-05-01' }
+    const client = await serveForTest(own)
+    const { body } = await client.post('/v1/recommendations', { user: 'u1', filter })
+    expect(body.items).toEqual(own.recommend('u1', { filter }))
+  })
+
   test('keep their filter beside a very long deny list', async () => {
     const deny = Array.from({ length: 3000 }, (_, at) => `i${2 * at}`)
     const options = { deny, filter: 'stock>2' }

@@ -29,7 +29,8 @@ function oneOrMany<Value>(
 }
 
 const values = { type: 'array', items: { type: ['string', 'number', 'boolean', 'null'] } }
-const bound = { type: 'number' }
+const bound = { type: ['number', 'string'], description: 'A number, or a date' }
+const factor = { type: 'number' }
 const conditionFields = {
   properties: {
     attribute: { type: 'string' },
@@ -78,7 +79,7 @@ export function listingInBody(settings: ServeSettings) {
   return {
     ...commonProperties(settings),
     filter,
-    boost: oneOrMany<Option<'boost'>>(ABOUT.boost, { properties: { filter, factor: bound } }),
+    boost: oneOrMany<Option<'boost'>>(ABOUT.boost, { properties: { filter, factor } }),
     maxPer: oneOrMany<Option<'maxPer'>>(`${ABOUT.maxPer}, or { "brand": 2 }`, {}),
     attributes: Type.Optional(
       Type.Unsafe<boolean | string[]>({
