@@ -82,11 +82,7 @@ export function flagsOf(allowed: Int32Array, count: number): Uint8Array {
 const PASSES_PER_SORT = 32
 
 /** `orderByScore(scores, allowed)`, given the order of all. */
-export function orderAmong(
-  scores: Float32Array,
-  order: Int32Array,
-  allowed: Int32Array,
-): Int32Array {
+function orderAmong(scores: Float32Array, order: Int32Array, allowed: Int32Array): Int32Array {
   if (allowed.length * PASSES_PER_SORT < order.length) return orderByScore(scores, allowed)
   const flags = flagsOf(allowed, order.length)
   // Always written, and kept only if allowed: a branch here could not be predicted.
