@@ -14,7 +14,8 @@ export function isFillerSql({ columns, hasHeader }: Pick<Table, 'columns' | 'has
   // One cell alone could be an id that happens to equal its column's name.
   if (!hasHeader || columns.length < COLUMNS_CHECKED_FOR_NAMES) return `(${isBlank})`
   const isHeader = columns.slice(0, COLUMNS_CHECKED_FOR_NAMES).map(holdsOwnNameSql).join(' AND ')
-  return `(${isBlank} OR coalesce(${isHeader}, false))`
+  // Only in a CASE does AND stop at its first false part.
+  return `(${isBlank} OR CASE WHEN ${isHeader} THEN true ELSE false END)`
 }
 
 function holdsOwnNameSql({ sql, name }: Column): string {
