@@ -221,3 +221,29 @@ test("a product's name is no order number, so a row with no user gets none", asy
   const content = 'user_id,item_id,name\na,1,Tea\n,1,Tea\nb,2,Mug\n'
   await expect(read(content)).rejects.toThrow('line 3: the id in column "user_id" is empty')
 })
+
+describe('a column that may have been overlooked is named', () => {
+  test.each([
+    [
+      "a spreadsheet's day numbers under any name",
+      'user,item,booked\nann,tea,45292\nbob,jam,45301\n',
+      /the time may be in .*booked/,
+    ],
+    [
+      'a date in parts',
+      'user,item,order_year,order_month,order_day\nann,tea,2024,1,5\nbob,jam,2024,2,9\n',
+      /split over .*order_year.*order_month.*order_day/,
+    ],
+    [
+      'further numbers in a file with no header',
+      '1,10,7,901,5,2013-05-01\n1,11,7,902,4,2013-05-02\n2,10,7,903,3,2013-06-01\n',
+      /taken for the value, but it may be in .*--value-column/,
+    ],
+  ])('%s', async (_, content, message) => {
+    expect(await messagesOf(content)).toMatch(message)
+  })
+
+  test('but not the year of a film', async () => {
+    expect(await messagesOf('user,item,year\nann,up,2009\nbob,jaws,1975\n')).not.toMatch(/time/)
+  })
+})

@@ -17,6 +17,8 @@ const FEW_KINDS = 20
 const EPOCH_NUMBER = /^\d{9,19}(\.\d+)?$/
 /** A whole number that is too small to be taken for a moment. */
 const STEP_NUMBER = /^\d{1,8}(\.0)?$/
+/** The years 2000 to 2039, as a spreadsheet numbers their days. */
+const RECENT_DAYS = { first: 36_526, last: 51_135 }
 const FRACTION = /^-?\d+\.0*[1-9]\d*$/
 const MISSING_MARK = /^(NA|#?N\/A|NULL|null|NaN|nan|None|undefined|\\N|\(not set\))$/
 
@@ -47,6 +49,12 @@ export function holdsTimes(name: string, cells: Cells): boolean {
   const isTime = (cell: string): boolean => EPOCH_NUMBER.test(withPlainDigits(cell)) || isDate(cell)
   if (holdsMostly(cells, isTime)) return true
   return holdsNumbers(cells) && timeNumbersOf(name, cells) !== 'epoch'
+}
+
+/** Whether nearly all filled cells could be dates that a spreadsheet has saved as numbers. */
+export function holdsDayNumbers(cells: Cells): boolean {
+  const { first, last } = RECENT_DAYS
+  return holdsMostly(cells, (cell) => Number(cell) >= first && Number(cell) <= last)
 }
 
 /** Whether every cell is the number of a step or an order. */

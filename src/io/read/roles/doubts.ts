@@ -2,14 +2,20 @@
 import type { Role } from '../../../data/column-names.js'
 import { listColumns } from '../../../data/heading.js'
 import type { Interactions } from '../../../data/interactions.js'
-import { hintsAtTime, hintsAtValue } from '../../../data/name-words.js'
+import { hintsAtTime, hintsAtValue, wordsOfName } from '../../../data/name-words.js'
 import { inform, type TaskOptions, warn } from '../../../support/task.js'
 import { counted, quoted } from '../../../support/text.js'
 import type { ReadSettings } from '../options.js'
 import type { Plan } from '../plan.js'
 import type { Column, Table } from '../tables/table.js'
 import { flagFor, unusedPart } from './choice.js'
-import { holdsDates, holdsNumbers, holdsTimes, holdsUsualKinds } from './content.js'
+import {
+  holdsDates,
+  holdsDayNumbers,
+  holdsNumbers,
+  holdsTimes,
+  holdsUsualKinds,
+} from './content.js'
 import { holdsProductCodes } from './item-first.js'
 
 interface Lookalike {
@@ -25,7 +31,8 @@ const LOOKALIKES: readonly Lookalike[] = [
     role: 'time',
     outcome: 'Rows are ordered by their position',
     tell: warn,
-    test: ({ name }, cells) => (hintsAtTime(name) ? holdsTimes(name, cells) : holdsDates(cells)),
+    test: ({ name }, cells) =>
+      hintsAtTime(name) ? holdsTimes(name, cells) : holdsDates(cells) || holdsDayNumbers(cells),
   },
   {
     role: 'value',
@@ -41,6 +48,10 @@ const LOOKALIKES: readonly Lookalike[] = [
     test: (_, cells) => holdsUsualKinds(cells),
   },
 ]
+
+const DATE_PARTS = ['year', 'month', 'day']
+/** A year alone is more often that of the item. */
+const FEWEST_DATE_PARTS = 2
 
 /** Most data has more users than items. This many items for each user are far more. */
 const MANY_ITEMS_PER_USER = 2
@@ -59,6 +70,33 @@ export function nameLookalikes(plan: Plan, settings: ReadSettings, task: TaskOpt
         `${listColumns({ ...unused, columns })}. To use a column, name it with ${flagFor(role)}.`,
     )
   }
+  if (!roles.time && settings.timeColumn === undefined) warnOfSplitDates(plan, task)
+  if (roles.value && settings.valueColumn === undefined) warnOfOtherValues(plan, roles.value, task)
+}
+
+function warnOfSplitDates({ table, roles }: Plan, task: TaskOptions): void {
+  const unused = unusedPart(table, roles)
+  const partOf = ({ name }: Column): string => wordsOfName(name).at(-1) ?? ''
+  const columns = unused.columns.filter((column) => DATE_PARTS.includes(partOf(column)))
+  if (new Set(columns.map(partOf)).size < FEWEST_DATE_PARTS) return
+  warn(
+    task,
+    `${table.label}: Rows are ordered by their position, but the time may be split over ` +
+      `${listColumns({ ...unused, columns })}. To use it, join them in one column of dates.`,
+  )
+}
+
+/** With no header, only its position speaks for the value. */
+function warnOfOtherValues({ table, roles, sample }: Plan, value: Column, task: TaskOptions): void {
+  if (table.hasHeader) return
+  const unused = unusedPart(table, roles)
+  const columns = unused.columns.filter((column) => holdsNumbers(sample(column) ?? []))
+  if (columns.length === 0) return
+  warn(
+    task,
+    `${table.label} has no header, so ${quoted(value.name)} is taken for the value, but it may be ` +
+      `in ${listColumns({ ...unused, columns })}. Name it with ${flagFor('value')}.`,
+  )
 }
 
 /** Says so where the items of a table with no header were taken to come first, or may. */
