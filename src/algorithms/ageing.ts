@@ -1,7 +1,7 @@
-import { onceForEach } from '../compute/once-for-each.js'
 import { type EventLog, weightAt } from '../data/event-log.js'
 import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { UsageError } from '../support/errors.js'
+import { onceForEach } from '../support/once.js'
 import type { OptionSpec, OptionSpecs } from '../support/options.js'
 import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
 import type { Algorithm, ModelContext, Scorer, Subjects } from './algorithm.js'

@@ -1,8 +1,7 @@
 import { findEntry, type SparsePattern } from '../matrix/sparse.js'
-import { once } from '../support/once.js'
+import { once, onceForEach } from '../support/once.js'
 import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
-import { onceForEach } from './once-for-each.js'
 
 /** Every bit of a float32 but its sign. */
 const MAGNITUDE_BITS = 0x7fffffff

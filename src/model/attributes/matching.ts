@@ -1,10 +1,10 @@
 // What a test means for the values of one attribute.
-import { onceForEach } from '../../compute/once-for-each.js'
 import type { IdIndex } from '../../data/id-index.js'
 import { indexesWhere } from '../../matrix/indexes.js'
 import { transposeSteps } from '../../matrix/reshape.js'
 import { patternOf, type SparsePattern } from '../../matrix/sparse.js'
 import { UsageError } from '../../support/errors.js'
+import { onceForEach } from '../../support/once.js'
 import { runAtOnce } from '../../support/task.js'
 import { quoted } from '../../support/text.js'
 import {

@@ -1,7 +1,6 @@
 // The items that pass a filter. A shop asks with the same few filters all day, so they are kept.
-import { onceForEach } from '../../compute/once-for-each.js'
 import type { IdIndex } from '../../data/id-index.js'
-import { once } from '../../support/once.js'
+import { once, onceForEach } from '../../support/once.js'
 import type { Attribute } from './attribute.js'
 import type { Test } from './conditions.js'
 import { countFlags, createFlags, flaggedItems, flagsInBoth, oppositeFlags } from './flags.js'

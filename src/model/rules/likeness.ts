@@ -1,6 +1,6 @@
-import { onceForEach } from '../../compute/once-for-each.js'
 import { type DenseMatrix, dotRows } from '../../matrix/dense.js'
 import { ROW_SLICE, type SparsePattern } from '../../matrix/sparse.js'
+import { onceForEach } from '../../support/once.js'
 import { Random } from '../../support/random.js'
 import { type Steps, slices } from '../../support/task.js'
 import type { OpenModel } from '../state.js'
