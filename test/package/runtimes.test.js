@@ -1,5 +1,5 @@
 // The ordinary tests again, on a later Node and on WebAssembly.
-import { existsSync } from 'node:fs'
+import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { projectRoot } from '../helpers/files.js'
@@ -7,12 +7,33 @@ import { exec } from '../helpers/shell.js'
 import { linuxNode } from './tools.js'
 
 const NODE_24 = '24.11.1'
-const FOLDERS_FOR_WASM = ['algorithms', 'model', 'features', 'tuning', 'study', 'server']
+/** The starts of paths in test/. These try Node's own files, sockets, processes and addons. */
+const TESTS_FOR_NODE_24 = [
+  ...['support/', 'events/', 'io/', 'erasure/', 'server/', 'cli/', 'examples/'],
+  ...['compute/addon', 'model/store', 'model/outputs', 'model/overlap', 'model/released'],
+]
+const TESTS_FOR_WASM = [
+  ...['algorithms/', 'model/', 'features/', 'tuning/', 'study/', 'server/'],
+  'evaluation/metrics',
+]
+/** These are slow, and try our own parsers and locks more than what lies below them. */
+const LEFT_OUT = /fuzz|kills/
 
-/** What the unit tests print. They must pass. `filters` are parts of the paths of their files. */
-async function runUnitTests(node, { filters = [], env } = {}) {
+/** The test files whose paths start in one of these ways. Each way must match some. */
+function testFiles(starts) {
+  const all = readdirSync(join(projectRoot, 'test'), { recursive: true })
+  const tests = all.filter((path) => path.endsWith('.test.js') && !LEFT_OUT.test(path))
+  return starts.flatMap((start) => {
+    const matching = tests.filter((path) => path.startsWith(start))
+    expect(matching, start).not.toEqual([])
+    return matching.map((path) => `test/${path}`)
+  })
+}
+
+/** What some unit tests print. They must pass. */
+async function runUnitTests(node, starts, env) {
   const vitest = join(projectRoot, 'node_modules/vitest/vitest.mjs')
-  const args = [vitest, 'run', '--project', 'unit', ...filters]
+  const args = [vitest, 'run', '--project', 'unit', ...testFiles(starts)]
   const { stdout } = await exec(node, args, { cwd: projectRoot, env })
   return stdout
 }
@@ -23,8 +44,8 @@ describe('on Node 24', () => {
     node = await linuxNode(process.arch, NODE_24)
   })
 
-  test('the tests pass', async () => {
-    expect(await runUnitTests(node)).toContain('passed')
+  test('the tests of all that calls Node pass', async () => {
+    expect(await runUnitTests(node, TESTS_FOR_NODE_24)).toContain('passed')
   })
 
   test('the package can be required', async () => {
@@ -36,11 +57,6 @@ describe('on Node 24', () => {
 })
 
 test('on WebAssembly the tests of the models pass', async () => {
-  const folders = FOLDERS_FOR_WASM.map((name) => `test/${name}/`)
-  const filters = [...folders, 'test/evaluation/metrics.test.js']
-  // Vitest passes over a filter that matches nothing.
-  expect(filters.filter((filter) => !existsSync(join(projectRoot, filter)))).toEqual([])
-
   const env = { UNDERTONE_KERNELS: 'wasm' }
-  expect(await runUnitTests(process.execPath, { filters, env })).toContain('passed')
+  expect(await runUnitTests(process.execPath, TESTS_FOR_WASM, env)).toContain('passed')
 })
