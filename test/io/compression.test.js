@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
+import { readInteractions } from '../../src/index.js'
 import { CLI_SCRIPT, cli } from '../helpers/cli.js'
 import {
   CLEAN,
@@ -88,4 +89,18 @@ describe('the temporary folder is named as the cause', () => {
     const { stderr } = await cli(['inspect', save(CSV)], { env: { TMPDIR: path('absent') } })
     expect(stderr).toMatch(/temporary folder .*absent cannot be written.*TMPDIR/)
   })
+})
+
+test('zstd with a frame for each line, each with a large window, is read whole', async () => {
+  // A window of 2 MiB, and one last block that is stored as it is.
+  const frameOf = (line) =>
+    Buffer.concat([
+      Buffer.from('28b52ffd0058', 'hex'),
+      Buffer.from([(line.length << 3) | 1, 0, 0]),
+      Buffer.from(line),
+    ])
+  const users = Array.from({ length: 2000 }, (_, at) => `u${at}`)
+  const lines = ['user,item\n', ...users.map((user) => `${user},tea\n`)]
+  const data = await readInteractions(save(Buffer.concat(lines.map(frameOf))))
+  expect(Array.from(data, ({ user }) => user)).toEqual(users)
 })

@@ -127,8 +127,10 @@ async function* unpackFrame(
     if (hasChecksum) hash.update(bytes)
     ready.push(Buffer.from(bytes))
   })
-  decode(decoder, header.bytes)
+  let isFirst = true
   for await (const block of blocksOf(input)) {
+    if (isFirst) decode(decoder, headerBefore(block, header))
+    isFirst = false
     decode(decoder, block)
     yield* ready.splice(0)
   }
@@ -139,6 +141,20 @@ async function* unpackFrame(
     throw checksumDamage(header)
   }
   yield* ready
+}
+
+/**
+ * fzstd clears and moves a whole window for each frame, which is slow where a logger has written a
+ * frame for each line. A frame of one block needs no larger window than that block.
+ */
+function headerBefore(firstBlock: Buffer, { bytes, windowBytes }: FrameHeader): Buffer {
+  const isOnlyBlock = (firstBlock[0] & BLOCK.lastBit) !== 0
+  const statesWindow = (bytes[WORD_BYTES] & SINGLE_SEGMENT_BIT) === 0
+  if (!isOnlyBlock || !statesWindow || windowBytes <= LARGEST_BLOCK_BYTES) return bytes
+  const narrowed = Buffer.from(bytes)
+  const exponent = Math.log2(LARGEST_BLOCK_BYTES) - WINDOW.smallestLog
+  narrowed[WORD_BYTES + 1] = exponent << WINDOW.mantissaBits
+  return narrowed
 }
 
 /** Each with its header. */
