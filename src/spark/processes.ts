@@ -1,7 +1,7 @@
 // Finds, starts and ends Spark's programs on this machine.
 import { execFile, spawn } from 'node:child_process'
-import { open } from 'node:fs/promises'
-import { join } from 'node:path'
+import { mkdir, open, readdir, symlink } from 'node:fs/promises'
+import { join, resolve } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
@@ -16,6 +16,9 @@ export const POLL_MS = 300
 const POLLS_PER_SIGNAL = 30
 /** Java's command lines are long. */
 const LONGEST_PROCESS_LIST_BYTES = 64 * 1024 * 1024
+
+/** In SPARK_HOME. It gets a folder for each application, with the executors' logs. */
+const WORKERS_FOLDER = 'work'
 
 const CHECKOUT_PYTHON = new URL('../../.venv/spark/bin/python', import.meta.url)
 const PRINT_PYSPARK_FOLDER =
@@ -53,10 +56,11 @@ export async function findSpark(): Promise<string> {
 
 /** Starts `spark-submit` so that it outlives this process. */
 export async function submit({ home, args, workFolder, log }: Submission): Promise<Submitted> {
+  const ownHome = await mirrorHome(home, join(workFolder, 'home'))
   const output = await open(log, 'w')
-  const child = spawn(join(home, 'bin', 'spark-submit'), args, {
+  const child = spawn(join(ownHome, 'bin', 'spark-submit'), args, {
     cwd: workFolder,
-    env: environmentFor(home),
+    env: environmentFor(ownHome),
     detached: true,
     stdio: ['ignore', output.fd, output.fd],
   })
@@ -69,6 +73,18 @@ export async function submit({ home, args, workFolder, log }: Submission): Promi
   child.unref()
   await output.close()
   return submitted
+}
+
+/**
+ * Workers write under SPARK_HOME, and no setting moves that. So a cluster gets a home of links to
+ * the installation, which then stays untouched, and may be read-only.
+ */
+async function mirrorHome(home: string, mirror: string): Promise<string> {
+  await mkdir(mirror)
+  for (const name of await readdir(home)) {
+    if (name !== WORKERS_FOLDER) await symlink(resolve(home, name), join(mirror, name))
+  }
+  return mirror
 }
 
 function environmentFor(home: string): NodeJS.ProcessEnv {
