@@ -8,6 +8,9 @@ const SLOW_TIMEOUT_MS = 1_200_000
 /** Each is a folder of test/, with a command of its own: npm run test:NAME. */
 const NEEDS_MORE_THAN_NODE = ['spark', 'browser', 'package', 'peers']
 
+/** What all the files of a project share. */
+const GLOBAL_SETUPS = { spark: ['test/spark/setup.js'] }
+
 const unitProject = {
   test: {
     name: 'unit',
@@ -23,6 +26,7 @@ const slowProject = (name) => ({
   test: {
     name,
     include: [`test/${name}/**/*.test.{js,ts}`],
+    globalSetup: GLOBAL_SETUPS[name],
     fileParallelism: false,
     testTimeout: SLOW_TIMEOUT_MS,
     hookTimeout: SLOW_TIMEOUT_MS,

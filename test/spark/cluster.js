@@ -1,12 +1,12 @@
-// A local cluster for tests, and the means to watch it.
+// The cluster that all tests share, and the means to watch it.
 import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { existsSync, readFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { createServer } from 'node:tls'
-import { afterAll, beforeAll } from 'vitest'
+import { beforeAll, inject } from 'vitest'
 import { cliJson } from '../helpers/cli.js'
-import { freePort, startProxy } from '../helpers/network.js'
+import { startProxy } from '../helpers/network.js'
 
 /** What the cluster demands, and no output may show. */
 export const TOKEN = 'not-for-logs'
@@ -21,14 +21,16 @@ export const remoteAt = (port) => `sc://127.0.0.1:${port}/;token=${TOKEN}`
 export const flags = (values) => Object.entries(values).flat()
 
 class Cluster {
-  /** These three are known once it has started. */
-  port
-  pid
-  #logFile
   #folder
 
+  /** `folder` is the one that `cluster start` makes, and is named after the port. */
   constructor(folder) {
     this.#folder = folder
+    this.port = Number(basename(folder).replace('cluster-', ''))
+  }
+
+  get pid() {
+    return Number(readFileSync(join(this.#folder, 'pid'), 'utf8'))
   }
 
   get remote() {
@@ -40,21 +42,16 @@ class Cluster {
     return flags({ '--engine': 'spark', '--remote': this.remote })
   }
 
-  async start() {
-    this.port = await freePort()
+  async startUnlessRunning() {
+    if (existsSync(join(this.#folder, 'pid'))) return
+    const place = flags({ '--port': this.port, '--dir': dirname(this.#folder) })
     const settings = [`spark.connect.authenticate.token=${TOKEN}`, 'spark.log.level=INFO']
     const settingFlags = settings.flatMap((setting) => ['--conf', setting])
-    const started = await cliJson(['cluster', 'start', ...this.#placeFlags(), ...settingFlags])
-    this.pid = started.pid
-    this.#logFile = started.log
-  }
-
-  async stop() {
-    await cliJson(['cluster', 'stop', ...this.#placeFlags()])
+    await cliJson(['cluster', 'start', ...place, ...settingFlags])
   }
 
   log() {
-    return readFileSync(this.#logFile, 'utf8')
+    return readFileSync(join(this.#folder, 'spark.log'), 'utf8')
   }
 
   /** Returns a function that gives what has been logged since this call. */
@@ -63,34 +60,35 @@ class Cluster {
     return () => this.log().slice(from)
   }
 
-  /** Resolves once ALS has laid out its blocks, since this was called. */
-  async whenTraining() {
+  /** Resolves once the text has been logged, since this was called. */
+  async whenLogged(text) {
     const newLog = this.watchLog()
-    while (!newLog().includes('itemOutBlocks')) await setTimeout(LOG_POLL_MS)
+    while (!newLog().includes(text)) await setTimeout(LOG_POLL_MS)
+  }
+
+  /** Resolves once ALS has laid out its blocks, since this was called. */
+  whenTraining() {
+    return this.whenLogged('itemOutBlocks')
   }
 
   /** The process ids of this cluster's own executors. */
   executors() {
     const columns = 'pid=,pgid=,command='
     const processes = execFileSync('ps', ['-A', '-ww', '-o', columns], { encoding: 'utf8' })
+    const leader = this.pid
     const pids = []
     for (const line of processes.split('\n')) {
       const [pid, group] = line.trim().split(/\s+/)
-      if (Number(group) === this.pid && EXECUTOR_CLASS.test(line)) pids.push(Number(pid))
+      if (Number(group) === leader && EXECUTOR_CLASS.test(line)) pids.push(Number(pid))
     }
     return pids
   }
-
-  #placeFlags() {
-    return flags({ '--port': this.port, '--dir': this.#folder })
-  }
 }
 
-/** Call at the top of a test file, to have a cluster for all its tests. */
-export function clusterIn(folder) {
-  const cluster = new Cluster(folder)
-  beforeAll(() => cluster.start())
-  afterAll(() => cluster.stop())
+/** Call at the top of a test file. The first file to do so starts the cluster. */
+export function sharedCluster() {
+  const cluster = new Cluster(inject('clusterFolder'))
+  beforeAll(() => cluster.startUnlessRunning())
   return cluster
 }
 

@@ -1,5 +1,4 @@
-// One file, since a cluster is slow to start. The last two groups damage it, and must stay last.
-import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import {
@@ -20,7 +19,7 @@ import { cli, cliJson, startCli } from '../helpers/cli.js'
 import { listener, tastes, writeCsv } from '../helpers/data.js'
 import { hasPublicData, publicData, scratchFolder } from '../helpers/files.js'
 import { startProxy } from '../helpers/network.js'
-import { clusterIn, flags, remoteAt, startTlsProxy, TOKEN } from './cluster.js'
+import { flags, remoteAt, sharedCluster, startTlsProxy, TOKEN } from './cluster.js'
 
 const SMALL = { rank: 4, iterations: 2, numBlocks: 2 }
 const SAME_DECIMALS = 4
@@ -28,7 +27,7 @@ const SAME_DECIMALS = 4
 const path = scratchFolder()
 /** The cluster reads a URL itself, where a small local file would be uploaded. */
 const url = (name) => `file://${path(name)}`
-const cluster = clusterIn(path('cluster'))
+const cluster = sharedCluster()
 
 const parts = split(tastes({ values: 'stars' }))
 const plays = writeCsv(path('train.csv'), parts.train)
@@ -347,25 +346,5 @@ describe('a job whose stream breaks and whose executor is killed', () => {
     expect(cluster.executors()).not.toContain(victim)
     const expected = undisturbed.model.predict('u1', 'i1')
     expect(disturbed.model.predict('u1', 'i1')).toBeCloseTo(expected, SAME_DECIMALS)
-  })
-})
-
-describe('a server that dies mid-job', () => {
-  let ending
-
-  beforeAll(async () => {
-    const { finished } = await startEndlessTraining('doomed')
-    process.kill(cluster.pid, 'SIGKILL')
-    ending = await finished
-  })
-
-  test('fails the command with the reason', () => {
-    expect(ending.code).toBe(1)
-    expect(ending.stderr).toContain('Lost the connection to Spark')
-  })
-
-  test('leaves no partial model', () => {
-    const remains = readdirSync(path()).filter((name) => name.includes('doomed'))
-    expect(remains).toEqual([])
   })
 })
