@@ -10,12 +10,22 @@ export interface Address {
   readonly userId: string
   readonly userAgent: string
   readonly headers: Readonly<Record<string, string>>
+  /** How long a job tries to get a broken connection back. */
+  readonly retrySeconds: number
+  /** The time between two pings, which find a connection that dropped without a word. */
+  readonly keepaliveSeconds: number
 }
 
 /** The port that a Spark Connect server listens on unless told otherwise. */
 export const DEFAULT_PORT = 15_002
 /** The highest port that TCP has. */
 export const HIGHEST_PORT = 65_535
+
+/** As long as Spark's own clients wait. */
+const USUAL_RETRY_SECONDS = '600'
+/** gRPC's servers hang up at the fourth ping in a silence, and Spark's last up to two minutes. */
+const USUAL_KEEPALIVE_SECONDS = '45'
+const MOST_SECONDS = 86_400
 
 /** Captures the host, the port and the parameters. */
 const CONNECTION_STRING = /^sc:\/\/(\[[0-9a-f:.]+\]|[^/:;@\s]+)(?::(\d{1,5}))?(?:\/(?:;(.*))?)?$/is
@@ -49,6 +59,8 @@ export function parseAddress(
     user_id: userId = localUser(),
     user_agent: userAgent = 'undertone',
     session_id: sessionId,
+    retry_seconds: retrySeconds = USUAL_RETRY_SECONDS,
+    keepalive_seconds: keepaliveSeconds = USUAL_KEEPALIVE_SECONDS,
     ...headers
   } = parseParameters(parameters)
   if (!BOOLEAN.test(useSsl)) throw malformed()
@@ -69,7 +81,17 @@ export function parseAddress(
     userId,
     userAgent,
     headers,
+    retrySeconds: parseSeconds('retry_seconds', retrySeconds),
+    keepaliveSeconds: parseSeconds('keepalive_seconds', keepaliveSeconds),
   }
+}
+
+function parseSeconds(name: string, text: string): number {
+  const seconds = Number(text)
+  if (seconds > 0 && seconds <= MOST_SECONDS) return seconds
+  throw new UsageError(
+    `${name} in the Spark connection string must be a number above 0, and at most ${MOST_SECONDS}.`,
+  )
 }
 
 function parseParameters(text: string): Record<string, string> {

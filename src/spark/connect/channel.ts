@@ -8,7 +8,9 @@ import {
   type ServiceDefinition,
 } from '@grpc/grpc-js'
 import { loadSync } from '@grpc/proto-loader'
+import { MS_PER_SECOND } from '../../support/durations.js'
 import type { Address } from './address.js'
+import { isBrokenStream } from './errors.js'
 import type { Response } from './protocol.js'
 
 const SCHEMA = new URL('../../../assets/spark-connect.proto', import.meta.url)
@@ -17,12 +19,19 @@ const CALL_TIMEOUT_MS = 10_000
 /** The server ends each stream after two minutes, so one that is silent for much longer is dead. */
 const STREAM_TIMEOUT_MS = 600_000
 
+/** The share of the time between two pings in which one must be answered. */
+const ANSWER_SHARE = 1 / 3
+
 const NO_LIMIT = -1
-const CLIENT_OPTIONS = {
-  'grpc.max_receive_message_length': NO_LIMIT,
-  'grpc.initial_reconnect_backoff_ms': 200,
-  'grpc.max_reconnect_backoff_ms': 2000,
-}
+/**
+ * How far the server may send ahead of our reading. HTTP/2's own 64 KiB would allow little more
+ * than 1 MB/s at a round trip of 50 ms. Spark keeps only the last 10 MiB that it sent, so a stream
+ * that broke with more than that unread could not be picked up.
+ */
+const WINDOW_BYTES = 8 * 2 ** 20
+
+/** A request that costs the server nothing. */
+const PROBE = { operation: { get: { keys: [] } } }
 
 interface CallOptions {
   readonly timeoutMs?: number
@@ -33,23 +42,27 @@ interface CallOptions {
 export class Channel {
   readonly address: Address
   readonly #service: ServiceDefinition
-  readonly #client: Client
+  #client: Client
   readonly #metadata: Metadata
   /** The fields that every request carries. */
-  readonly #session: object
+  #session: object
 
   constructor(address: Address) {
     const schema = loadSync(fileURLToPath(SCHEMA), { longs: Number })
-    const security = address.usesTls ? credentials.createSsl() : credentials.createInsecure()
     this.address = address
     this.#service = schema['spark.connect.SparkConnectService'] as ServiceDefinition
-    this.#client = new Client(address.target, security, { ...CLIENT_OPTIONS })
+    this.#client = connect(address)
     this.#metadata = metadataOf(address)
     this.#session = {
       sessionId: randomUUID(),
       userContext: { userId: address.userId },
       clientType: address.userAgent,
     }
+  }
+
+  /** From now on a server that has restarted refuses us, where it would open an empty session. */
+  insistOn(serverSessionId: string | undefined): void {
+    this.#session = { ...this.#session, serverSessionId }
   }
 
   /** Calls a method that has one answer. Rejects with gRPC's own error. */
@@ -91,9 +104,40 @@ export class Channel {
     )
   }
 
+  /** Resolves to why the server cannot be reached, or to nothing if it answers. */
+  async probe(signal: AbortSignal | undefined): Promise<unknown> {
+    try {
+      await this.call('Config', PROBE, { timeoutMs: answerTimeoutOf(this.address), signal })
+      return undefined
+    } catch (error) {
+      signal?.throwIfAborted()
+      if (!isBrokenStream(error)) return undefined
+      // gRPC would wait for ever on a connection that was accepted and never answered.
+      this.#client.close()
+      this.#client = connect(this.address)
+      return error
+    }
+  }
+
   close(): void {
     this.#client.close()
   }
+}
+
+function connect(address: Address): Client {
+  const security = address.usesTls ? credentials.createSsl() : credentials.createInsecure()
+  return new Client(address.target, security, {
+    'grpc.max_receive_message_length': NO_LIMIT,
+    'grpc-node.flow_control_window': WINDOW_BYTES,
+    'grpc.keepalive_time_ms': address.keepaliveSeconds * MS_PER_SECOND,
+    'grpc.keepalive_timeout_ms': answerTimeoutOf(address),
+    // Otherwise a new client would be handed the old one's connection.
+    'grpc.use_local_subchannel_pool': 1,
+  })
+}
+
+function answerTimeoutOf({ keepaliveSeconds }: Address): number {
+  return ANSWER_SHARE * keepaliveSeconds * MS_PER_SECOND
 }
 
 function metadataOf({ headers, token }: Address): Metadata {

@@ -22,6 +22,7 @@ const CONNECTION_FAILURE = new RegExp(
   [
     'ECONNREFUSED',
     'ENOTFOUND',
+    'HTTP status code \\d+',
     'Name resolution failed',
     'self.signed certificate',
     'unable to verify[\\w ]+',
@@ -46,9 +47,14 @@ export function isSparkError(error: unknown, errorClasses: readonly string[]): b
   return errorClasses.some((errorClass) => error.message.includes(errorClass))
 }
 
+/** In a few words, why a call that `isBrokenStream` failed. */
+export function connectionFailureIn(error: unknown): string {
+  return CONNECTION_FAILURE.exec(String(error))?.[0] ?? 'no answer'
+}
+
 /** The error for a server that could not be reached at all. */
 export function unreachable(error: unknown, { target, usesTls }: Address): UndertoneError {
-  const cause = CONNECTION_FAILURE.exec(String(error))?.[0] ?? 'no answer'
+  const cause = connectionFailureIn(error)
   const suspect = usesTls ? 'its TLS certificate' : 'whether it needs ;use_ssl=true'
   return new UndertoneError(
     `Cannot reach Spark at ${target} (${cause}). ` +
@@ -98,6 +104,18 @@ function adviceOnDetails(details: string, target: string): string | undefined {
   }
   if (/not positive definite/.test(details)) {
     return 'Spark could not solve a singular system. Give a --reg above 0.'
+  }
+  if (/OPERATION_ABANDONED/.test(details)) {
+    return (
+      `Spark at ${target} gave this job up while the connection was down. ` +
+      'It waits for spark.connect.execute.manager.detachedTimeout, 5 minutes unless changed.'
+    )
+  }
+  if (/POSITION_NOT_AVAILABLE/.test(details)) {
+    return (
+      'The connection broke, and Spark no longer has the rows that were on their way. Run the ' +
+      'job again, or raise spark.connect.execute.reattachable.observerRetryBufferSize.'
+    )
   }
   if (/INVALID_HANDLE\.(SESSION|OPERATION)_/.test(details)) {
     return `Spark at ${target} no longer knows this job: the server may have restarted.`

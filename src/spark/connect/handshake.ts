@@ -1,6 +1,7 @@
 import { UndertoneError } from '../../support/errors.js'
 import type { Channel } from './channel.js'
 import { isBrokenStream, readable, unreachable } from './errors.js'
+import { pairsOf } from './settings.js'
 
 const OLDEST_MAJOR_VERSION = 4
 /** A server that has just started takes long over its first session. */
@@ -13,11 +14,16 @@ const SESSION_SETTINGS = {
   'spark.sql.ansi.enabled': 'true',
 }
 
+interface VersionAnswer {
+  readonly version?: { text: string }
+  readonly serverSessionId?: string
+}
+
 /** Opens the channel's session on the server, or says why that cannot be done. */
 export async function shakeHands(channel: Channel, signal?: AbortSignal): Promise<void> {
   try {
     await checkReachable(channel, signal)
-    await checkVersion(channel, signal)
+    await openSession(channel, signal)
     await applySettings(channel, signal)
   } catch (error) {
     signal?.throwIfAborted()
@@ -36,12 +42,13 @@ async function checkReachable(channel: Channel, signal?: AbortSignal): Promise<v
   }
 }
 
-async function checkVersion(channel: Channel, signal?: AbortSignal): Promise<void> {
-  const { version } = await channel.call<{ version?: { text: string } }>(
+async function openSession(channel: Channel, signal?: AbortSignal): Promise<void> {
+  const { version, serverSessionId } = await channel.call<VersionAnswer>(
     'AnalyzePlan',
     { version: {} },
     { timeoutMs: OPENING_TIMEOUT_MS, signal },
   )
+  channel.insistOn(serverSessionId)
   const major = Number.parseInt(version?.text ?? '', 10)
   if (major >= OLDEST_MAJOR_VERSION) return
   throw new UndertoneError(
@@ -51,7 +58,6 @@ async function checkVersion(channel: Channel, signal?: AbortSignal): Promise<voi
 }
 
 async function applySettings(channel: Channel, signal?: AbortSignal): Promise<void> {
-  const pairs = Object.entries(SESSION_SETTINGS).map(([key, value]) => ({ key, value }))
-  const request = { operation: { set: { pairs } } }
+  const request = { operation: { set: { pairs: pairsOf(SESSION_SETTINGS) } } }
   await channel.call('Config', request, { timeoutMs: OPENING_TIMEOUT_MS, signal })
 }

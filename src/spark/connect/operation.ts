@@ -1,18 +1,17 @@
 import { randomUUID } from 'node:crypto'
-import { setTimeout } from 'node:timers/promises'
-import { messageOf, UndertoneError } from '../../support/errors.js'
-import { type TaskOptions, warn } from '../../support/task.js'
+import { MS_PER_SECOND } from '../../support/durations.js'
+import { messageOf } from '../../support/errors.js'
+import type { TaskOptions } from '../../support/task.js'
 import type { Channel } from './channel.js'
 import { ignore, isBrokenStream, readable } from './errors.js'
+import { Outage } from './outage.js'
 import type { Plan, Response } from './protocol.js'
 
 /** How long to wait for a call that only frees something on the server. */
 export const RELEASE_TIMEOUT_MS = 5000
 
-const RECONNECT_FOR_MS = 20_000
-const RECONNECT_PAUSE_MS = 500
-/** A stream that stayed open this long was working, so its break is a new outage. */
-const HEALTHY_STREAM_MS = 2 * RECONNECT_FOR_MS
+/** A stream that lasts this share of the time between two pings was open, and not refused. */
+const OPEN_STREAM_SHARE = 0.2
 
 /** One run of a plan. It lives on the server, so a broken stream is picked up where it ended. */
 export class Operation {
@@ -23,8 +22,8 @@ export class Operation {
   #isSubmitted = false
   #isComplete = false
   #lastResponseId: string | undefined
-  /** When the present outage began, if there is one. */
-  #brokenAt: number | undefined
+  /** From a break until the job is next heard of. */
+  #outage: Outage | undefined
 
   constructor(channel: Channel, plan: Plan, task: TaskOptions) {
     this.#channel = channel
@@ -51,32 +50,52 @@ export class Operation {
   async *#readOneStream(): AsyncGenerator<Response> {
     const { signal } = this.#task
     const isReattaching = this.#isSubmitted
-    const stream = isReattaching ? this.#reattach() : this.#submit()
-    const openedAt = Date.now()
+    const lastBefore = this.#lastResponseId
+    const openedAt = performance.now()
+    let failure: unknown
+    try {
+      yield* this.#read(isReattaching ? this.#reattach() : this.#submit())
+    } catch (error) {
+      signal?.throwIfAborted()
+      if (isReattaching && this.#neverArrived(error)) this.#isSubmitted = false
+      else if (!isBrokenStream(error)) throw readable(error, this.#channel.address)
+      failure = error
+    }
+    if (this.#isComplete) return
+
+    const wasSilent = this.#lastResponseId === lastBefore
+    const endedWell = wasSilent ? await this.#wasOnlyIdle(openedAt) : failure === undefined
+    if (endedWell || !wasSilent) this.#outage = undefined
+    if (endedWell) return
+    this.#outage ??= new Outage(this.#channel, this.#task)
+    await this.#outage.waitToRetry(failure)
+  }
+
+  async *#read(stream: ReturnType<Channel['stream']>): AsyncGenerator<Response> {
+    const { signal } = this.#task
     const cancel = (): void => stream.cancel()
     signal?.addEventListener('abort', cancel)
     // The loop below gets the errors that matter. Cancelling raises one more.
     stream.on('error', ignore)
-    stream.on('metadata', () => {
-      this.#brokenAt = undefined
-    })
-
     try {
       for await (const response of stream as AsyncIterable<Response>) {
+        signal?.throwIfAborted()
         this.#lastResponseId = response.responseId
         this.#isComplete ||= response.complete !== undefined
         yield response
         if (response.batch) this.#acknowledge(response)
       }
-    } catch (error) {
-      signal?.throwIfAborted()
-      if (isReattaching && this.#neverArrived(error)) this.#isSubmitted = false
-      else if (!isBrokenStream(error)) throw readable(error, this.#channel.address)
-      await this.#waitToReconnect(openedAt)
     } finally {
       signal?.removeEventListener('abort', cancel)
       cancel()
     }
+  }
+
+  /** Spark and proxies both end a stream that is long silent, however well the job is doing. */
+  async #wasOnlyIdle(openedAt: number): Promise<boolean> {
+    const seconds = (performance.now() - openedAt) / MS_PER_SECOND
+    if (seconds < OPEN_STREAM_SHARE * this.#channel.address.keepaliveSeconds) return false
+    return (await this.#channel.probe(this.#task.signal)) === undefined
   }
 
   #submit(): ReturnType<Channel['stream']> {
@@ -104,21 +123,5 @@ export class Operation {
   /** Whether the connection broke before the server got the plan, so that it must be sent again. */
   #neverArrived(error: unknown): boolean {
     return this.#lastResponseId === undefined && /OPERATION_NOT_FOUND/.test(messageOf(error))
-  }
-
-  /** Throws once an outage has lasted too long. `openedAt` is when the broken stream began. */
-  async #waitToReconnect(openedAt: number): Promise<void> {
-    if (this.#brokenAt === undefined) {
-      warn(this.#task, 'The connection to Spark broke. Reattaching to the job.')
-    }
-    const wasHealthy = Date.now() - openedAt > HEALTHY_STREAM_MS
-    if (this.#brokenAt === undefined || wasHealthy) this.#brokenAt = Date.now()
-    if (Date.now() - this.#brokenAt > RECONNECT_FOR_MS) {
-      throw new UndertoneError(
-        `Lost the connection to Spark at ${this.#channel.address.target}, ` +
-          'and could not get it back. Check that the server is still running.',
-      )
-    }
-    await setTimeout(RECONNECT_PAUSE_MS, undefined, { signal: this.#task.signal })
   }
 }

@@ -21,6 +21,8 @@ export interface Sql {
 /** Files for the cluster to read. */
 export interface FileSource {
   readonly format: string
+  /** The columns and their types, as in `CREATE TABLE`. Spark infers them unless given. */
+  readonly schema?: string
   readonly options?: Record<string, string>
   readonly paths: readonly string[]
 }
@@ -35,6 +37,7 @@ export interface Method {
 export type Relation =
   | Sql
   | { read: { source: FileSource } }
+  | { read: { table: { name: string } } }
   | { project: { input: Relation; expressions: readonly Sql[] } }
   | { filter: { input: Relation; condition: Sql } }
   | { local: { data: Uint8Array } }

@@ -1,4 +1,5 @@
 // Builders for the parts of a plan.
+import { randomUUID } from 'node:crypto'
 import type { FileSource, Method, Reference, Relation, Sql } from './protocol.js'
 
 /** SQL text as a message. Paths and ids never stand in it: they travel in fields of their own. */
@@ -22,9 +23,18 @@ export function select(...columns: string[]): string {
   return `SELECT ${columns.join(', ')}`
 }
 
-/** The rows of files that the cluster reads. */
+// Spark's cache belongs to the whole server, outlives a client that is killed, and serves any plan
+// that looks the same, however the data has changed since. So our plans look like no others.
+
+/** The rows that files hold now, whoever has cached the same paths. */
 export function filesAt(source: FileSource): Relation {
-  return { read: { source } }
+  const options = { ...source.options, undertoneRead: randomUUID() }
+  return { read: { source: { ...source, options } } }
+}
+
+/** The same rows under a plan of their own, so that no other job is served our cached copy. */
+export function unshared(input: Relation): Relation {
+  return { filter: { input, condition: sql(`'${randomUUID()}' IS NOT NULL`) } }
 }
 
 /** The rows of a Parquet file or folder on the cluster's storage. */

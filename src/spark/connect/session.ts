@@ -2,11 +2,12 @@ import type { Table } from '@uwdata/flechette'
 import type { TaskOptions } from '../../support/task.js'
 import { parseAddress } from './address.js'
 import type { Channel } from './channel.js'
-import { ignore, readable } from './errors.js'
+import { ignore } from './errors.js'
 import { shakeHands } from './handshake.js'
 import { Operation, RELEASE_TIMEOUT_MS } from './operation.js'
 import type { Command, Plan, Reference, Relation, Response } from './protocol.js'
-import { sql } from './relations.js'
+import { sql, unshared } from './relations.js'
+import { callConfig, pairsOf, type Settings } from './settings.js'
 
 /** For deleting all of a session's models and cached tables. */
 const TIDYING_TIMEOUT_MS = 10_000
@@ -65,7 +66,10 @@ export class SparkSession {
     await this.command({ ml: { delete: { models: [model] } } })
   }
 
-  /** A result of any size, a piece at a time. */
+  /**
+   * A result, a piece at a time. The server sends only a few pieces ahead of the loop that takes
+   * them, and stops its work if that loop is left or the signal fires.
+   */
   async *batches(query: Query): AsyncGenerator<Table> {
     const { tableFromIPC } = await import('@uwdata/flechette')
     const plan = { root: relationOf(query) }
@@ -92,7 +96,7 @@ export class SparkSession {
 
   /** A view computed once. Unlike a local checkpoint, it is rebuilt if an executor is lost. */
   async cachedView(query: Query): Promise<string> {
-    const name = await this.view(query)
+    const name = await this.view(unshared(relationOf(query)))
     this.#cachedViews.add(name)
     await this.command(sql(`CACHE TABLE ${name}`))
     return name
@@ -112,13 +116,13 @@ export class SparkSession {
 
   /** The value of one of the server's settings, if it has one. */
   async setting(key: string): Promise<string | undefined> {
-    const request = { operation: { get: { keys: [key] } } }
-    try {
-      const answer = await this.#channel.call<{ pairs?: { value?: string }[] }>('Config', request)
-      return answer.pairs?.[0]?.value
-    } catch (error) {
-      throw readable(error, this.#channel.address)
-    }
+    const [pair] = await callConfig(this.#channel, { get: { keys: [key] } }, this.task)
+    return pair?.value
+  }
+
+  /** Changes settings, for this session alone. */
+  async configure(settings: Settings): Promise<void> {
+    await callConfig(this.#channel, { set: { pairs: pairsOf(settings) } }, this.task)
   }
 
   async *#run(plan: Plan): AsyncGenerator<Response> {
