@@ -1,6 +1,6 @@
 // Writes generated data to bench/data/SHAPE-SCALE/{train,validation,test}.parquet.
 //
-//   node bench/generate.js [songs|stars|books] [SCALE] [SEED]
+//   node bench/generate.js [songs|stars|books|tail] [SCALE] [SEED]
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { split, writeInteractions } from '../dist/index.js'
@@ -9,12 +9,14 @@ import { generate } from './shapes.js'
 
 // As in the Million Song challenge, half of the rows of this many users are held out, twice.
 const HELD_OUT_USERS = 10_000
+/** The tail has so few users that as many would take a fifth of its rows. */
+const HELD_OUT_TAIL_USERS = 1000
 /** For a set that is too small for that. */
 const MOST_HELD_OUT_SHARE = 0.2
 const USUAL_SEED = '1'
 
-async function writeParts(data, folder, seed) {
-  const share = Math.min(MOST_HELD_OUT_SHARE, HELD_OUT_USERS / data.userCount)
+async function writeParts(data, folder, { heldOutUsers, seed }) {
+  const share = Math.min(MOST_HELD_OUT_SHARE, heldOutUsers / data.userCount)
   const parts = split(data, { method: 'users', validationShare: share, testShare: share, seed })
   // The training file comes last, since it marks the set as whole.
   for (const name of ['test', 'validation', 'train']) {
@@ -28,6 +30,7 @@ const folder = join(dataFolder, `${shape}-${scale}${suffix}`)
 
 if (!existsSync(join(folder, 'train.parquet'))) {
   const data = generate(shape, Number(scale), Number(seed))
-  await writeParts(data, folder, Number(seed))
+  const heldOutUsers = shape === 'tail' ? HELD_OUT_TAIL_USERS * Number(scale) : HELD_OUT_USERS
+  await writeParts(data, folder, { heldOutUsers, seed: Number(seed) })
 }
 console.log(folder)
