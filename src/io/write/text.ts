@@ -1,6 +1,6 @@
-import { shortFloat32 } from '../../support/text.js'
 import { addFormulaGuard } from '../formula.js'
 import { MICROSECONDS_PER_MS } from '../time-numbers.js'
+import { float32Text } from './float-text.js'
 import { type Batch, LIST_SEPARATOR, type OutputColumn, rowCount } from './output.js'
 
 /** The formats that are written as text. */
@@ -147,9 +147,9 @@ function cellWriter(column: OutputColumn, escapes: Escapes): CellWriter {
     case 'time':
       return (values, row) => escapes.text(isoTime(values[row]))
     case 'float':
-      return numberWriter(shortFloat32)
+      return numberWriter(float32Text)
     default:
-      return numberWriter(Number)
+      return numberWriter(String)
   }
 }
 
@@ -183,14 +183,14 @@ function indexWriter<Entry>(
 function vectorWriter(width: number, escapes: Escapes): CellWriter {
   return (values, row) => {
     const vector = values.subarray(row * width, (row + 1) * width)
-    const numbers = Array.from(vector, shortFloat32)
+    const numbers = Array.from(vector, float32Text)
     return escapes.vector(`[${numbers}]`)
   }
 }
 
-function numberWriter(shorten: (value: number) => number): CellWriter {
+function numberWriter(toText: (value: number) => string): CellWriter {
   return (values, row) => {
     const value = values[row]
-    return Number.isFinite(value) ? String(shorten(value)) : undefined
+    return Number.isFinite(value) ? toText(value) : undefined
   }
 }
