@@ -1,5 +1,6 @@
 import type { Side } from '../algorithms/algorithm.js'
 import { everyone } from '../algorithms/subjects.js'
+import { listOf } from '../compute/ranked.js'
 import type { Interactions } from '../data/interactions.js'
 import { TextList } from '../data/text-list.js'
 import type { Batch, OutputColumn, OutputTable } from '../io/write/output.js'
@@ -149,18 +150,16 @@ function rowsOf(
   const ranks = new Int32Array(size)
   const scores = new Float32Array(size)
   const fallbacks = new Int32Array(size)
+  const allRanks = indexesBetween(1, lists.k + 1)
   let row = 0
-  for (let query = 0; query < lists.lengths.length; query++) {
-    const owner = ownerOf(start + query)
-    for (let place = 0; place < lists.lengths[query]; place++) {
-      const at = query * lists.k + place
-      owners[row] = owner
-      found[row] = lists.indexes[at]
-      ranks[row] = place + 1
-      scores[row] = lists.scores[at]
-      fallbacks[row] = unknown[query]
-      row++
-    }
+  for (const [query, length] of lists.lengths.entries()) {
+    const first = query * lists.k
+    owners.fill(ownerOf(start + query), row, row + length)
+    found.set(listOf(lists, query), row)
+    ranks.set(allRanks.subarray(0, length), row)
+    scores.set(lists.scores.subarray(first, first + length), row)
+    fallbacks.fill(unknown[query], row, row + length)
+    row += length
   }
   return { owners, found, ranks, scores, fallbacks }
 }

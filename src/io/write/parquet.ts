@@ -1,181 +1,122 @@
+// Writes Parquet. Texts stay indexes, which become the codes of a dictionary, so a row costs a few
+// nanoseconds and a few bytes. That leaves little to compress, and nothing is compressed.
+import { open } from 'node:fs/promises'
 import { setImmediate } from 'node:timers/promises'
-import type { DuckDBType } from '@duckdb/node-api'
-import { TextList } from '../../data/text-list.js'
-import { UndertoneError } from '../../support/errors.js'
-import { inSlices, type TaskOptions } from '../../support/task.js'
-import { causeOf, Database, sqlName, sqlText } from '../duckdb.js'
-import { MICROSECONDS_PER_MS } from '../time-numbers.js'
-import { type OutputColumn, type OutputTable, rowCount, vectorWidth } from './output.js'
+import { version } from '../../support/package.js'
+import type { TaskOptions } from '../../support/task.js'
+import { type Batch, type OutputColumn, type OutputTable, rowCount, vectorWidth } from './output.js'
+import { shredderOf } from './parquet/cells.js'
+import { ColumnChunk, lengthOf } from './parquet/chunk.js'
+import { schemaOf } from './parquet/schema.js'
+import { binary, i32, i64, list, struct, type Thrift } from './parquet/thrift.js'
+import { bytesOf } from './parquet/values.js'
 
-/** The most that one of DuckDB's chunks holds. */
-const CHUNK_ROWS = 2048
-const TEXTS_BETWEEN_PAUSES = 4096
-const GROUP_ROWS = 122_880
-/** A row group is built in memory, so wide rows get a shorter one. */
-const GROUP_ROWS_WITH_VECTORS = 16_384
+export { createTextTable } from './text-table.js'
 
-// What DuckDB's memory limit allows for.
-const BASE_BYTES = 8e8
-const OVERHEAD_BYTES_PER_TEXT = 32
-const COPIES_OF_TEXTS = 8
-const COPIES_OF_VECTORS = 4
-const BYTES_PER_MEGABYTE = 1e6
+const MAGIC = Buffer.from('PAR1')
+const FORMAT_VERSION = 1
+/** Says that a column's bounds are in the natural order of its type. */
+const NATURAL_ORDER = struct({ 1: struct() })
 
-/**
- * Writes a table as Parquet. The rows wait as numbers in a database on disk, and become text only
- * as DuckDB copies them out.
- */
-export function writeParquet(path: string, table: OutputTable, task: TaskOptions): Promise<void> {
-  const columns = table.columns.map(withTexts)
-  const write = async (db: Database): Promise<void> => {
-    await storeRows(db, table)
-    await copyOut(db, columns, path)
-  }
-  return Database.use(task, write, memoryLimitFor(columns))
-}
+/** A page has at most this many values, unless one vector is longer. */
+const PAGE_VALUES = 1 << 15
+/** A row group is built in memory, and ends when it has reached either of these. */
+const GROUP_ROWS = 1 << 20
+const GROUP_BYTES = 1 << 26
 
-/** A column with what its indexes stand for, if it holds any. A list waits as its JSON. */
-type StoredColumn = OutputColumn & { readonly texts?: TextList }
-
-function withTexts(column: OutputColumn): StoredColumn {
-  if (column.type !== 'list') return column
-  const { lists } = column
-  const texts = Array.from({ length: lists.size }, (_, index) => JSON.stringify(lists.at(index)))
-  return { ...column, texts: TextList.of(texts) }
-}
-
-/** Creates a table of that name, with the columns `place` and `text`. */
-export async function createTextTable(db: Database, name: string, texts: TextList): Promise<void> {
-  await db.run(`CREATE TABLE ${name} (place INTEGER, text VARCHAR)`)
-  const appender = await db.connection.createAppender(name)
-  const append = (start: number, end: number): void => {
-    for (let index = start; index < end; index++) {
-      appender.appendInteger(index)
-      appender.appendVarchar(texts.at(index))
-      appender.endRow()
+/** Writes a table as Parquet, one row group at a time. */
+export async function writeParquet(
+  path: string,
+  table: OutputTable,
+  task: TaskOptions,
+): Promise<void> {
+  task.signal?.throwIfAborted()
+  const content = new ParquetFile(table.columns)
+  const file = await open(path, 'w')
+  // Unlike `writev`, this reports a disk that fills up part of the way through.
+  const append = (parts: Uint8Array[]): Promise<void> => file.appendFile(Buffer.concat(parts))
+  try {
+    await append([MAGIC])
+    for await (const page of pagesOf(table)) {
+      task.signal?.throwIfAborted()
+      content.addPage(page)
+      if (content.isGroupFull) await append(content.endGroup())
     }
+    await append([...content.endGroup(), ...content.footer()])
+  } finally {
+    await file.close()
   }
-  await inSlices(texts.size, db.task, append, TEXTS_BETWEEN_PAUSES)
-  appender.closeSync()
 }
 
-function memoryLimitFor(columns: readonly StoredColumn[]): string {
-  let bytes = BASE_BYTES
-  for (const column of columns) {
-    if (column.texts) {
-      const textBytes = column.texts.bytes.length + OVERHEAD_BYTES_PER_TEXT * column.texts.size
-      bytes += COPIES_OF_TEXTS * textBytes
-    } else if (column.type === 'vector') {
-      const groupBytes = GROUP_ROWS * column.width * Float32Array.BYTES_PER_ELEMENT
-      bytes += COPIES_OF_VECTORS * groupBytes
-    }
-  }
-  return `${Math.ceil(bytes / BYTES_PER_MEGABYTE)}MB`
-}
-
-/** Fills the table `disk.waiting`, whose columns are c0, c1 and so on. */
-async function storeRows(db: Database, { columns, batches }: OutputTable): Promise<void> {
-  const types = columns.map((column) => storedType(db, column))
-  const definitions = types.map((type, at) => `c${at} ${type}`)
-  await db.run(`ATTACH ${sqlText(db.temporaryFile())} AS disk`)
-  await db.run(`CREATE TABLE disk.waiting (${definitions})`)
-
-  const appender = await db.connection.createAppender('waiting', 'main', 'disk')
-  const chunk = db.api.DuckDBDataChunk.create(types, CHUNK_ROWS)
+/** The table's batches, cut to the size of pages. The event loop turns after each. */
+async function* pagesOf({ columns, batches }: OutputTable): AsyncGenerator<Batch> {
+  const widths = columns.map((column) => vectorWidth(column) ?? 1)
+  const pageRows = Math.ceil(PAGE_VALUES / Math.max(...widths))
   for await (const batch of batches) {
     const rows = rowCount(columns, batch)
-    for (let start = 0; start < rows; start += CHUNK_ROWS) {
-      const end = Math.min(rows, start + CHUNK_ROWS)
-      chunk.rowCount = end - start
-      for (const [at, values] of batch.entries()) {
-        const width = vectorWidth(columns[at])
-        const stride = width ?? 1
-        db.setNumbers(chunk, at, values.subarray(start * stride, end * stride), width)
-      }
-      appender.appendDataChunk(chunk)
-    }
-    await setImmediate()
-    db.task.signal?.throwIfAborted()
-  }
-  appender.closeSync()
-}
-
-function storedType({ api }: Database, column: OutputColumn): DuckDBType {
-  switch (column.type) {
-    case 'vector':
-      return api.ARRAY(api.FLOAT, column.width)
-    case 'float':
-      return api.FLOAT
-    case 'double':
-    case 'time':
-      return api.DOUBLE
-    default:
-      return api.INTEGER
-  }
-}
-
-async function copyOut(
-  db: Database,
-  columns: readonly StoredColumn[],
-  path: string,
-): Promise<void> {
-  const rows = await rowsWithTexts(db, columns)
-  const cells = columns.map(
-    (column, at) => `${outputSql(column, `c${at}`)} AS ${sqlName(column.name)}`,
-  )
-  const groupRows = columns.some(vectorWidth) ? GROUP_ROWS_WITH_VECTORS : GROUP_ROWS
-  try {
-    await db.run(`
-      COPY (SELECT ${cells} FROM (${rows}))
-      TO ${sqlText(path)} (FORMAT parquet, ROW_GROUP_SIZE ${groupRows})`)
-  } catch (error) {
-    throw new UndertoneError(`Cannot write Parquet: ${causeOf(error)}.`, { cause: error })
-  }
-}
-
-/** A query for the waiting rows, in order, with each index of a text replaced by that text. */
-async function rowsWithTexts(db: Database, columns: readonly StoredColumn[]): Promise<string> {
-  const cells: string[] = []
-  const joins: string[] = []
-  for (const [at, column] of columns.entries()) {
-    const stored = `c${at}`
-    if (column.texts) {
-      const texts = `${stored}_texts`
-      await createEnumTable(db, texts, column.texts)
-      joins.push(`LEFT JOIN ${texts} ON ${texts}.place = ${stored}`)
-      cells.push(`${texts}.text AS ${stored}`)
-    } else {
-      cells.push(stored)
+    for (let start = 0; start < rows; start += pageRows) {
+      const end = Math.min(rows, start + pageRows)
+      yield batch.map((cells, at) => cells.subarray(start * widths[at], end * widths[at]))
+      await setImmediate()
     }
   }
-  const order = joins.length > 0 ? 'ORDER BY waiting.rowid' : ''
-  return `SELECT ${cells} FROM disk.waiting ${joins.join(' ')} ${order}`
 }
 
-/** With an enum, restoring the order after a join sorts 4 bytes a cell, not the text. */
-async function createEnumTable(db: Database, name: string, texts: TextList): Promise<void> {
-  await createTextTable(db, name, texts)
-  await db.run(`CREATE TYPE ${name}_enum AS ENUM (SELECT text FROM ${name} UNION SELECT '')`)
-  await db.run(`ALTER TABLE ${name} ALTER text TYPE ${name}_enum`)
-}
+/** The row group that is being built, and what the footer will say of those before it. */
+class ParquetFile {
+  readonly #columns: readonly OutputColumn[]
+  readonly #newChunks: () => ColumnChunk[]
+  readonly #groups: Thrift[] = []
+  #chunks: ColumnChunk[]
+  #groupRows = 0
+  #allRows = 0
+  #offset = MAGIC.length
 
-function outputSql(column: OutputColumn, stored: string): string {
-  switch (column.type) {
-    case 'text':
-      return `${stored}::VARCHAR`
-    case 'list':
-      return `${stored}::VARCHAR::JSON::VARCHAR[]`
-    case 'vector':
-      return `${stored}::FLOAT[]`
-    case 'time': {
-      const microseconds = `round(${stored} * ${MICROSECONDS_PER_MS})::BIGINT`
-      return `make_timestamp(${microseconds})`
-    }
-    case 'boolean':
-      return `CASE WHEN ${stored} >= 0 THEN ${stored} <> 0 END`
-    case 'integer':
-      return stored
-    default:
-      return `CASE WHEN isfinite(${stored}) THEN ${stored} END`
+  constructor(columns: readonly OutputColumn[]) {
+    const shredders = columns.map(shredderOf)
+    this.#columns = columns
+    this.#newChunks = () => columns.map((column, at) => new ColumnChunk(column, shredders[at]))
+    this.#chunks = this.#newChunks()
+  }
+
+  get isGroupFull(): boolean {
+    const bytes = this.#chunks.reduce((sum, chunk) => sum + chunk.byteLength, 0)
+    return this.#groupRows >= GROUP_ROWS || bytes >= GROUP_BYTES
+  }
+
+  addPage(page: Batch): void {
+    for (const [at, chunk] of this.#chunks.entries()) chunk.addPage(page[at])
+    this.#groupRows += rowCount(this.#columns, page)
+  }
+
+  /** The bytes of the group, if it has any rows. */
+  endGroup(): Uint8Array[] {
+    if (this.#groupRows === 0) return []
+    const start = this.#offset
+    const chunks = this.#chunks.map((chunk) => {
+      const finished = chunk.finish(this.#offset)
+      this.#offset += lengthOf(finished.parts)
+      return finished
+    })
+    const descriptions = list(chunks.map(({ description }) => description))
+    this.#groups.push(
+      struct({ 1: descriptions, 2: i64(this.#offset - start), 3: i64(this.#groupRows) }),
+    )
+    this.#allRows += this.#groupRows
+    this.#groupRows = 0
+    this.#chunks = this.#newChunks()
+    return chunks.flatMap(({ parts }) => parts)
+  }
+
+  footer(): Uint8Array[] {
+    const { bytes } = struct({
+      1: i32(FORMAT_VERSION),
+      2: list(schemaOf(this.#columns)),
+      3: i64(this.#allRows),
+      4: list(this.#groups),
+      6: binary(`undertone version ${version()}`),
+      7: list(this.#columns.map(() => NATURAL_ORDER)),
+    })
+    return [bytes, bytesOf(Int32Array.of(bytes.length)), MAGIC]
   }
 }
