@@ -4,6 +4,8 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { split, writeInteractions } from '../dist/index.js'
+import { Database, sqlPath, sqlText } from '../dist/io/duckdb.js'
+import { writeAtomically } from '../dist/support/files.js'
 import { dataFolder } from './datasets.js'
 import { generate } from './shapes.js'
 
@@ -15,12 +17,23 @@ const HELD_OUT_TAIL_USERS = 1000
 const MOST_HELD_OUT_SHARE = 0.2
 const USUAL_SEED = '1'
 
+/** DuckDB writes the file anew, so that reading is not measured on a layout of our own choosing. */
+function writeAsOthersDo(part, path) {
+  return Database.use({}, async (db) => {
+    const ownFile = `${db.temporaryFile()}.parquet`
+    await writeInteractions(part, ownFile)
+    const copyTo = (draft) =>
+      db.run(`COPY (FROM ${sqlPath(ownFile)}) TO ${sqlText(draft)} (FORMAT parquet)`)
+    await writeAtomically(path, copyTo)
+  })
+}
+
 async function writeParts(data, folder, { heldOutUsers, seed }) {
   const share = Math.min(MOST_HELD_OUT_SHARE, heldOutUsers / data.userCount)
   const parts = split(data, { method: 'users', validationShare: share, testShare: share, seed })
   // The training file comes last, since it marks the set as whole.
   for (const name of ['test', 'validation', 'train']) {
-    await writeInteractions(parts[name], join(folder, `${name}.parquet`))
+    await writeAsOthersDo(parts[name], join(folder, `${name}.parquet`))
   }
 }
 
