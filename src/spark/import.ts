@@ -18,20 +18,20 @@ import {
 import { inform, type TaskOptions, taskOptionNames, warn } from '../support/task.js'
 import { counted } from '../support/text.js'
 import { assembleModel, type SparkData, type SparkFactors } from './assemble.js'
-import { ALS_MODEL_CLASS, readMetadata } from './folder/metadata.js'
 import { readSparkFolder } from './folder/read.js'
+import { findAls } from './folder/stages.js'
 
 /** What a Spark model's folder does not say about itself. These are also the flags of `import`. */
 export const importOptions = {
   userIndexer: {
     type: 'text',
     placeholder: 'DIR',
-    help: 'a saved StringIndexerModel with the original user ids',
+    help: "a saved StringIndexerModel with the original user ids; a pipeline's own unless given",
   },
   itemIndexer: {
     type: 'text',
     placeholder: 'DIR',
-    help: 'a saved StringIndexerModel with the original item ids',
+    help: "a saved StringIndexerModel with the original item ids; a pipeline's own unless given",
   },
   feedback: {
     type: 'choice',
@@ -57,16 +57,19 @@ export interface ImportOptions extends Given<typeof importOptions>, TaskOptions 
 
 const KNOWN_OPTIONS = [...Object.keys(importOptions), 'data', 'items']
 
-/** Reads a folder that `ALSModel.save` wrote. */
+/**
+ * Reads a saved ALSModel, or the one within a saved PipelineModel, CrossValidatorModel or
+ * TrainValidationSplitModel, whose indexers give the original ids.
+ */
 export async function importSparkModel(
   path: string,
   options: ImportOptions = {},
 ): Promise<Recommender> {
   refuseUnknownOptions(options, KNOWN_OPTIONS, 'import', taskOptionNames)
   const given = resolveOptions(importOptions, options)
-  const metadata = await readMetadata(path, ALS_MODEL_CLASS)
+  const { als, earlier } = await findAls(path)
   const settings = {
-    ...resolveAls({ ...given, preset: 'spark', rank: metadata.rank }),
+    ...resolveAls({ ...given, preset: 'spark', rank: als.rank }),
     // Spark saves none of these, and the preset's values would only be guesses.
     reg: given.reg,
     iterations: undefined,
@@ -74,8 +77,8 @@ export async function importSparkModel(
   }
 
   const kernels = loadKernels(options)
-  const indexers = { user: given.userIndexer, item: given.itemIndexer }
-  const folder = { path, metadata, rank: settings.rank, indexers }
+  const named = { user: given.userIndexer, item: given.itemIndexer }
+  const folder = { als, earlier, named, rank: settings.rank }
   const { users, items } = await readSparkFolder(folder, kernels, options)
 
   const predictsRatings = settings.feedback === 'explicit'
@@ -89,7 +92,7 @@ export async function importSparkModel(
     users: users.vectors,
     items: items.vectors,
     options: settings,
-    coldStart: metadata.paramMap?.coldStartStrategy === 'drop' ? 'drop' : 'nan',
+    coldStart: als.params.coldStartStrategy === 'drop' ? 'drop' : 'nan',
   }
   const model = await assembleModel(kernels, factors, options)
   return new Recommender(await withItemTable(model, options.items, options))

@@ -20,6 +20,9 @@ const METRIC_TOLERANCE = 1e-6
 const CUTOFFS = [1, 5, 30]
 const RELEVANT_MIN = 3
 
+/** On small data, Java's optimising compiler takes more time than it saves. */
+export const QUICK_JAVA = { JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1' }
+
 /** The ways to run ALS, each as Spark's parameters and as our options. */
 export const MODES = {
   explicit: {
@@ -40,13 +43,17 @@ export const MODES = {
   },
 }
 
+/** The judge's ways to save ALS inside other models. Each takes `data` and `out`. */
+export const CONTAINERS = ['pipeline', 'cross_validated', 'nested']
+
 /** Puts named questions to one live Spark, and returns its answers under the same names. */
 export async function askSpark(folder, questions) {
   const questionsFile = join(folder, 'questions.json')
   const answersFile = join(folder, 'answers.json')
   writeFileSync(questionsFile, JSON.stringify(questions))
   const run = promisify(execFile)
-  await run(PYTHON, [JUDGE, questionsFile, answersFile], { maxBuffer: LONGEST_OUTPUT_BYTES })
+  const env = { ...process.env, ...QUICK_JAVA }
+  await run(PYTHON, [JUDGE, questionsFile, answersFile], { env, maxBuffer: LONGEST_OUTPUT_BYTES })
   return JSON.parse(readFileSync(answersFile, 'utf8'))
 }
 

@@ -8,8 +8,12 @@ import json
 import os
 import sys
 
+from pyspark.ml import Pipeline, Transformer
+from pyspark.ml.evaluation import RegressionEvaluator
 from pyspark.ml.feature import StringIndexer, StringIndexerModel
 from pyspark.ml.recommendation import ALS, ALSModel
+from pyspark.ml.tuning import CrossValidator, TrainValidationSplit
+from pyspark.ml.util import DefaultParamsWritable
 from pyspark.mllib.evaluation import RankingMetrics, RegressionMetrics
 from pyspark.sql import SparkSession
 
@@ -48,9 +52,13 @@ def steps(data, out, params):
         als.fit(rows).save(f"{out}/{name}")
 
 
+def named_rows(data):
+    return spark.read.csv(data, header=True, schema="name string, title string, rating float")
+
+
 def indexed(data, out):
     """Saves a model of text ids with its indexers, and returns its lists."""
-    rows = spark.read.csv(data, header=True, schema="name string, title string, rating float")
+    rows = named_rows(data)
     users = StringIndexer(inputCol="name", outputCol="user").fit(rows)
     items = StringIndexer(inputCol="title", outputCol="item").fit(rows)
     users.save(f"{out}/user-indexer")
@@ -59,6 +67,75 @@ def indexed(data, out):
     model = ALS(rank=4, maxIter=3, seed=SEED, numUserBlocks=2, numItemBlocks=2).fit(indexed_rows)
     model.save(f"{out}/model")
     return top_ten(model, users.labels, items.labels)
+
+
+def small_als(**columns):
+    blocks = {"numUserBlocks": 1, "numItemBlocks": 1}
+    return ALS(rank=2, maxIter=1, seed=SEED, coldStartStrategy="drop", **blocks, **columns)
+
+
+def search_of(estimator):
+    """The arguments of a search that has one candidate."""
+    evaluator = RegressionEvaluator(labelCol="rating")
+    return {
+        "estimator": estimator,
+        "estimatorParamMaps": [{}],
+        "evaluator": evaluator,
+        "seed": SEED,
+    }
+
+
+def pipeline(data, out):
+    """Saves a PipelineModel whose indexers are in no telling order, and returns its lists."""
+    stages = [
+        StringIndexer(inputCol="title", outputCol="b"),
+        StringIndexer(inputCol="rating", outputCol="stars"),
+        StringIndexer(inputCol="name", outputCol="a"),
+        small_als(userCol="a", itemCol="b"),
+    ]
+    model = Pipeline(stages=stages).fit(named_rows(data))
+    model.save(out)
+    items, _, users, als = model.stages
+    return top_ten(als, users.labels, items.labels)
+
+
+def cross_validated(data, out):
+    """The same for a CrossValidatorModel of a pipeline with one indexer for both sides."""
+    both = StringIndexer(
+        inputCols=["title", "name"], outputCols=["item", "user"], handleInvalid="skip"
+    )
+    search = CrossValidator(numFolds=2, **search_of(Pipeline(stages=[both, small_als()])))
+    model = search.fit(named_rows(data))
+    model.save(out)
+    indexer, als = model.bestModel.stages
+    item_labels, user_labels = indexer.labelsArray
+    return top_ten(als, user_labels, item_labels)
+
+
+class Unchanged(Transformer, DefaultParamsWritable):
+    """With a stage in Python, PySpark saves a pipeline itself, under its own names of classes."""
+
+    def _transform(self, rows):
+        return rows
+
+
+def nested(data, out):
+    """The same for a pipeline that holds another and a search. One row has no user."""
+    rows = named_rows(data)
+    nameless = rows.limit(1).selectExpr("CAST(NULL AS STRING) AS name", "title", "rating")
+    indexers = [
+        StringIndexer(inputCol="name", outputCol="user", handleInvalid="keep"),
+        StringIndexer(inputCol="title", outputCol="item"),
+    ]
+    search = TrainValidationSplit(**search_of(small_als()))
+    stages = [Unchanged(), Pipeline(stages=indexers), search]
+    model = Pipeline(stages=stages).fit(rows.union(nameless))
+    model.save(out)
+    _, inner, tuned = model.stages
+    users, items = inner.stages
+    lists = top_ten(tuned.bestModel, [*users.labels, None], items.labels)
+    del lists[None]
+    return lists
 
 
 def labels_in(folder):
@@ -121,7 +198,10 @@ def metrics(lists, pairs, ks):
     return answers
 
 
-ANSWERERS = {"steps": steps, "indexed": indexed, "load": load, "metrics": metrics}
+ANSWERERS = {
+    function.__name__: function
+    for function in [steps, indexed, pipeline, cross_validated, nested, load, metrics]
+}
 
 
 def answer(ask, **arguments):

@@ -58,6 +58,7 @@ beforeAll(async () => {
   answers = await askSpark(path(), {
     metrics: metricsQuestion(models.numbered, heldOut),
     indexed: { ask: 'indexed', data: ratingsFile('train.csv'), out: path('indexed') },
+    nested: { ask: 'nested', data: fixture('spark/named.csv'), out: path('nested') },
     numbered: { ask: 'load', path: path('numbered') },
     named: { ask: 'load', path: path('named') },
     ...iterationQuestions(),
@@ -81,6 +82,10 @@ test('Spark, then import, gives the same top 10', async () => {
     itemIndexer: path('indexed/item-indexer'),
   })
   checkTopTen(imported, answers.indexed)
+})
+
+test('so does a pipeline that holds another, and a search', async () => {
+  checkTopTen(await importSparkModel(path('nested')), answers.nested)
 })
 
 test.each(['numbered', 'named'])(

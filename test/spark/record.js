@@ -7,7 +7,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { generateInteractions } from '../../dist/data/synthetic.js'
 import { importSparkModel, split } from '../../dist/index.js'
-import { askSpark, MODES, metricsQuestion, writeRatings } from '../helpers/spark.js'
+import { askSpark, CONTAINERS, MODES, metricsQuestion, writeRatings } from '../helpers/spark.js'
 
 const FOLDER = fileURLToPath(new URL('../fixtures/spark', import.meta.url))
 const SEED = 1
@@ -24,6 +24,7 @@ const SHAPE = {
   values: 'stars',
 }
 const MIDDLE_RATING = 3
+const WITH_TEXT_IDS = ['indexed', ...CONTAINERS]
 /** Spark's checksums, and our questions. */
 const NOT_KEPT = /\.crc$|^questions/
 
@@ -43,16 +44,16 @@ function writeData() {
   return { train, test }
 }
 
-/** Has Spark train and save its models. Returns the lists of the one with text ids. */
+/** Has Spark train and save its models. Returns the lists of those with text ids. */
 async function recordModels() {
   const questions = {}
   for (const [mode, { params }] of Object.entries(MODES)) {
     const data = path(params.implicitPrefs ? 'signed.csv' : 'train.csv')
     questions[mode] = { ask: 'steps', data, out: path(mode), params }
   }
-  questions.indexed = { ask: 'indexed', data: path('named.csv'), out: path('indexed') }
+  for (const ask of WITH_TEXT_IDS) questions[ask] = { ask, data: path('named.csv'), out: path(ask) }
   const answers = await askSpark(FOLDER, questions)
-  return answers.indexed
+  return Object.fromEntries(WITH_TEXT_IDS.map((name) => [name, answers[name]]))
 }
 
 async function recordMetrics({ train, test }) {
@@ -64,9 +65,9 @@ async function recordMetrics({ train, test }) {
 rmSync(FOLDER, { recursive: true, force: true })
 mkdirSync(FOLDER, { recursive: true })
 const parts = writeData()
-const indexed = await recordModels()
+const lists = await recordModels()
 const metrics = await recordMetrics(parts)
-writeFileSync(path('answers.json'), `${JSON.stringify({ indexed, metrics })}\n`)
+writeFileSync(path('answers.json'), `${JSON.stringify({ ...lists, metrics })}\n`)
 for (const name of readdirSync(FOLDER, { recursive: true })) {
   if (NOT_KEPT.test(name)) rmSync(path(name))
 }

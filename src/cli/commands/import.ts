@@ -7,7 +7,7 @@ import { OUT_MODEL_FLAG, saveAndDescribe } from '../outputs.js'
 /** `undertone import`: a model of ours from one that Spark trained. */
 export const importCommand: Command = {
   usage: 'import <spark-model>',
-  summary: "convert a folder that Spark's ALSModel.save wrote",
+  summary: "convert Spark's saved ALSModel, or a pipeline or search that holds one",
   flags: {
     Options: {
       out: required(OUT_MODEL_FLAG),

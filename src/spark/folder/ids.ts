@@ -8,7 +8,7 @@ import { fetchIds } from '../../io/read/fetch-ids.js'
 import { listFiles } from '../../io/read/tables/paths.js'
 import { UndertoneError } from '../../support/errors.js'
 import { counted } from '../../support/text.js'
-import { INDEXER_CLASS, readMetadata } from './metadata.js'
+import type { Indexer } from './indexers.js'
 
 const FIRST_COLUMN = 0
 
@@ -19,13 +19,6 @@ export interface FactorFiles {
   readonly scan: string
 }
 
-/** A saved StringIndexerModel. */
-export interface Indexer {
-  readonly path: string
-  /** The column that ALS read its numbers from. */
-  readonly alsColumn: unknown
-}
-
 /** The Parquet files of a folder, as a table in SQL. */
 export async function scanOf(folder: string): Promise<string> {
   const files = await listFiles(folder)
@@ -33,17 +26,19 @@ export async function scanOf(folder: string): Promise<string> {
   return `read_parquet([${paths.join(',')}], hive_partitioning = false)`
 }
 
-/** The ids, which an indexer may name, and the index among them of each row of the files. */
+/**
+ * The ids, and the index among them of each row of the files. With `hasLabels`, they are those
+ * that `loadLabels` last loaded.
+ */
 export async function readIds(
   db: Database,
   files: FactorFiles,
-  indexer: Indexer | undefined,
+  { hasLabels }: { hasLabels: boolean },
 ): Promise<{ ids: IdIndex; places: Int32Array }> {
   await db.run(`
     CREATE OR REPLACE TABLE numbers AS SELECT id::INTEGER AS number FROM ${files.scan}`)
   let named = 'SELECT number::VARCHAR AS id, rowid AS position FROM numbers'
-  if (indexer) {
-    await loadLabels(db, indexer)
+  if (hasLabels) {
     await checkAllHaveLabels(db, files)
     named = 'SELECT label AS id, numbers.rowid AS position FROM numbers JOIN labels USING (number)'
   }
@@ -52,18 +47,8 @@ export async function readIds(
   return { ids: await fetchIds(db, 'ids', count), places: await fetchPlaces(db, count) }
 }
 
-/** One indexer may cover several columns. Then the labels are those of the column that ALS read. */
-async function loadLabels(db: Database, { path, alsColumn }: Indexer): Promise<void> {
-  const metadata = await readMetadata(path, INDEXER_CLASS)
-  const outputs = metadata.paramMap?.outputCols
-  const coversSeveral = Array.isArray(outputs) && outputs.length > 1
-  const position = coversSeveral ? outputs.indexOf(alsColumn) : 0
-  if (position < 0) {
-    throw new UndertoneError(
-      `The indexer in ${path} covers several columns, ` +
-        `but not ${String(alsColumn)}, which the model was trained on.`,
-    )
-  }
+/** Puts an indexer's labels in the database, and returns how many there are. */
+export async function loadLabels(db: Database, { path, position }: Indexer): Promise<number> {
   const scan = await scanOf(join(path, 'data'))
   const columns = await db.rows(`DESCRIBE FROM ${scan}`)
   // Before Spark 3, an indexer had one list of labels.
@@ -73,6 +58,7 @@ async function loadLabels(db: Database, { path, alsColumn }: Indexer): Promise<v
     CREATE OR REPLACE TABLE listed AS SELECT unnest(${list})::VARCHAR AS label FROM ${scan};
     CREATE OR REPLACE VIEW labels AS
     SELECT rowid AS number, label FROM listed WHERE label IS NOT NULL`)
+  return db.number('SELECT count(*) FROM listed')
 }
 
 async function checkAllHaveLabels(db: Database, { folder }: FactorFiles): Promise<void> {
@@ -83,7 +69,7 @@ async function checkAllHaveLabels(db: Database, { folder }: FactorFiles): Promis
   const labelCount = await db.number('SELECT count(*) FROM labels')
   throw new UndertoneError(
     `${folder} has id ${unnamed}, but its indexer has ${counted(labelCount, 'label')}. ` +
-      'Are the two indexers swapped?',
+      'Is it the one that the model was trained with?',
   )
 }
 

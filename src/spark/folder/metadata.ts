@@ -17,28 +17,48 @@ const LAYOUT_VERSION = '3.5.0'
 const BOOKKEEPING_FILE = /^[_.]/
 
 /** The fields that we use of a saved model's metadata. */
-export interface Metadata {
+interface Metadata {
   readonly class?: string
   readonly uid?: string
   /** Only ALS has one. */
   readonly rank?: number
   readonly paramMap?: Readonly<Record<string, unknown>>
+  readonly defaultParamMap?: Readonly<Record<string, unknown>>
 }
 
-/** Reads the metadata of the model saved at `path`, and refuses a model of any other class. */
-export async function readMetadata(path: string, expectedClass: string): Promise<Metadata> {
-  const shortName = expectedClass.replace(/.*\./, '')
-  const folder = join(path, 'metadata')
-  if ((await kindOf(folder)) !== 'folder') {
-    throw new UndertoneError(
-      `${path} is not a saved Spark ${shortName}: it has no metadata folder.`,
-    )
+/** A saved model of any class, which may be one stage of a pipeline. */
+export interface Stage {
+  readonly path: string
+  readonly className: string
+  /** Those that were set, over the defaults. */
+  readonly params: Readonly<Record<string, unknown>>
+  readonly rank?: number
+}
+
+/** Whether a folder looks like a model that Spark saved. */
+export async function hasMetadata(path: string): Promise<boolean> {
+  return (await kindOf(join(path, 'metadata'))) === 'folder'
+}
+
+/** Reads the metadata of the model saved at `path`. */
+export async function readStage(path: string): Promise<Stage> {
+  if (!(await hasMetadata(path))) {
+    throw new UndertoneError(`${path} is not a saved Spark model: it has no metadata folder.`)
   }
-  const metadata = await parseFirstLine(folder)
-  if (metadata?.class === expectedClass) return metadata
-  const found = typeof metadata?.class === 'string' ? metadata.class : 'model of no known class'
-  const advice = adviceOnClass(found)
-  throw new UndertoneError(`${path} holds a ${found}, not a Spark ${shortName}.${advice}`)
+  const metadata = await parseFirstLine(join(path, 'metadata'))
+  return {
+    path,
+    className: typeof metadata?.class === 'string' ? metadata.class : 'model of no known class',
+    params: { ...metadata?.defaultParamMap, ...metadata?.paramMap },
+    rank: metadata?.rank,
+  }
+}
+
+/** The error for a folder whose stages are all of other classes than the one that is needed. */
+export function wrongClass(stages: readonly Stage[], path: string, needed: string): UndertoneError {
+  const classes = new Set(stages.map(({ className }) => `a ${className}`))
+  const found = [...classes].join(' and ') || 'an empty pipeline'
+  return new UndertoneError(`${path} holds ${found}, not a Spark ${needed.replace(/.*\./, '')}.`)
 }
 
 async function parseFirstLine(folder: string): Promise<Metadata | null> {
@@ -51,13 +71,6 @@ async function parseFirstLine(folder: string): Promise<Metadata | null> {
   } catch {
     throw new UndertoneError(`The metadata in ${folder} is damaged: its first line is not JSON.`)
   }
-}
-
-/** Where to look, if the class is one that holds other models. */
-function adviceOnClass(found: string): string {
-  if (found.endsWith('PipelineModel')) return ' Name the folder of that stage, under stages/.'
-  if (found.endsWith('Model')) return ' After tuning, name its bestModel folder.'
-  return ''
 }
 
 /** Writes the metadata of a model that is being saved at `path`. */

@@ -4,20 +4,15 @@ import type { IdIndex } from '../../data/id-index.js'
 import { causeOf, Database } from '../../io/duckdb.js'
 import { createDense, type DenseMatrix, putVectors } from '../../matrix/dense.js'
 import { UndertoneError } from '../../support/errors.js'
-import { kindOf } from '../../support/files.js'
-import type { TaskOptions } from '../../support/task.js'
+import { inform, type TaskOptions } from '../../support/task.js'
 import type { Side } from '../side.js'
-import { type FactorFiles, readIds, scanOf } from './ids.js'
-import type { Metadata } from './metadata.js'
+import { type FactorFiles, loadLabels, readIds, scanOf } from './ids.js'
+import { findIndexer, type Pairing } from './indexers.js'
 
 const FIRST_COLUMN = 0
 
-interface SavedModel {
-  readonly path: string
-  readonly metadata: Metadata
+interface SavedModel extends Pairing {
   readonly rank: number
-  /** The folders of the indexers that the user named. */
-  readonly indexers: Readonly<Record<Side, string | undefined>>
 }
 
 interface NamedVectors {
@@ -38,12 +33,12 @@ export function readSparkFolder(
 ): Promise<{ users: NamedVectors; items: NamedVectors }> {
   return Database.use(task, async (db) => {
     try {
-      const users = await readSide(db, kernels, saved, 'user')
-      const items = await readSide(db, kernels, saved, 'item')
+      const users = await readSide(db, kernels, saved, 'user', task)
+      const items = await readSide(db, kernels, saved, 'item', task)
       return { users, items }
     } catch (error) {
       if (error instanceof UndertoneError) throw error
-      const message = `Cannot read the Spark model in ${saved.path}: ${causeOf(error)}.`
+      const message = `Cannot read the Spark model in ${saved.als.path}: ${causeOf(error)}.`
       throw new UndertoneError(message, { cause: error })
     }
   })
@@ -54,22 +49,32 @@ async function readSide(
   kernels: Kernels,
   saved: SavedModel,
   side: Side,
+  task: TaskOptions,
 ): Promise<NamedVectors> {
-  const indexerPath = saved.indexers[side] ?? (await exportedIndexer(saved.path, side))
-  const alsColumn = saved.metadata.paramMap?.[`${side}Col`]
-  const indexer = indexerPath === undefined ? undefined : { path: indexerPath, alsColumn }
-
-  const folder = join(saved.path, `${side}Factors`)
-  const table = { folder, scan: await scanOf(folder), rank: saved.rank }
+  const indexer = await findIndexer(saved, side, task)
+  const folder = join(saved.als.path, `${side}Factors`)
+  let scan = await scanOf(folder)
+  if (indexer) {
+    const labelCount = await loadLabels(db, indexer)
+    if (indexer.keepsUnknown) scan = await withoutUnknown(db, { folder, scan }, labelCount, task)
+  }
+  const table = { folder, scan, rank: saved.rank }
   await checkVectors(db, table)
-  const { ids, places } = await readIds(db, table, indexer)
+  const { ids, places } = await readIds(db, table, { hasLabels: indexer !== undefined })
   return { ids, vectors: await readVectors(db, kernels, table, places) }
 }
 
-/** The indexer that `exportModel` puts inside the model's folder, if it is there. */
-async function exportedIndexer(path: string, side: Side): Promise<string | undefined> {
-  const folder = join(path, `${side}Indexer`)
-  return (await kindOf(folder)) === 'folder' ? folder : undefined
+/** The scan without the vector that missing and unknown ids shared, which is nobody's. */
+async function withoutUnknown(
+  db: Database,
+  { folder, scan }: FactorFiles,
+  unknownId: number,
+  task: TaskOptions,
+): Promise<string> {
+  const count = await db.number(`SELECT count(*) FROM ${scan} WHERE id = ${unknownId}`)
+  if (count === 0) return scan
+  inform(task, `Left out one vector of ${folder}, for the ids that its indexer had no label for.`)
+  return `(FROM ${scan} WHERE id IS DISTINCT FROM ${unknownId})`
 }
 
 async function checkVectors(db: Database, { folder, scan, rank }: FactorTable): Promise<void> {
