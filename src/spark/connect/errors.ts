@@ -10,7 +10,8 @@ const INTERNAL = 13
 const UNAVAILABLE = 14
 const UNAUTHENTICATED = 16
 
-const SIZE_SETTINGS = 'spark.connect.session.connectML.mlCache.memoryControl'
+/** The prefix of the settings that limit the size of a model on the server. */
+export const MODEL_SIZE_SETTINGS = 'spark.connect.session.connectML.mlCache.memoryControl'
 
 const STAGE_FAILURE_PREFIX = /^Job aborted due to stage failure.*?executor \w+\): /s
 const JAVA_CLASS_PREFIX = /^([\w$]+\.)+\w+(Exception|Error): /
@@ -91,9 +92,8 @@ function adviceOnStatus(status: number | undefined, target: string): string | un
 function adviceOnDetails(details: string, target: string): string | undefined {
   if (/MODEL_SIZE_OVERFLOW|ML_CACHE_SIZE_OVERFLOW/.test(details)) {
     return (
-      'The model is larger than this Spark server allows, which is 1 GiB unless changed. ' +
-      `Start the server with a higher ${SIZE_SETTINGS}.maxModelSize and .maxStorageSize, ` +
-      `or with ${SIZE_SETTINGS}.enabled=false.`
+      'The model is larger than this Spark server allows, and it lets no client lift the limit. ' +
+      `Start the server with ${MODEL_SIZE_SETTINGS}.enabled=false.`
     )
   }
   if (/StackOverflowError/.test(details)) {

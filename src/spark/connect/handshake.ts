@@ -1,6 +1,6 @@
 import { UndertoneError } from '../../support/errors.js'
 import type { Channel } from './channel.js'
-import { isBrokenStream, readable, unreachable } from './errors.js'
+import { isBrokenStream, MODEL_SIZE_SETTINGS, readable, unreachable } from './errors.js'
 import { pairsOf } from './settings.js'
 
 const OLDEST_MAJOR_VERSION = 4
@@ -12,6 +12,12 @@ const SESSION_SETTINGS = {
   'spark.sql.variable.substitute': 'false',
   'spark.sql.session.timeZone': 'UTC',
   'spark.sql.ansi.enabled': 'true',
+}
+
+/** Set silently: a server may keep these to itself, and still do most jobs. */
+const WISHED_SETTINGS = {
+  // From 4.1 this refuses a model above 1 GiB, and has the driver collect every other.
+  [`${MODEL_SIZE_SETTINGS}.enabled`]: 'false',
 }
 
 interface VersionAnswer {
@@ -58,6 +64,9 @@ async function openSession(channel: Channel, signal?: AbortSignal): Promise<void
 }
 
 async function applySettings(channel: Channel, signal?: AbortSignal): Promise<void> {
-  const request = { operation: { set: { pairs: pairsOf(SESSION_SETTINGS) } } }
-  await channel.call('Config', request, { timeoutMs: OPENING_TIMEOUT_MS, signal })
+  const needed = { pairs: pairsOf(SESSION_SETTINGS) }
+  const wished = { pairs: pairsOf(WISHED_SETTINGS), silent: true }
+  for (const set of [needed, wished]) {
+    await channel.call('Config', { operation: { set } }, { timeoutMs: OPENING_TIMEOUT_MS, signal })
+  }
 }

@@ -12,8 +12,7 @@ interface Pair {
   readonly value?: string
 }
 
-/** With `silent`, the server passes over a setting that it does not let clients change. */
-type ConfigOperation = { get: { keys: string[] } } | { set: { pairs: Pair[]; silent?: boolean } }
+type ConfigOperation = { get: { keys: string[] } } | { set: { pairs: Pair[] } }
 
 /** Settings as they travel. */
 export function pairsOf(settings: Settings): Pair[] {

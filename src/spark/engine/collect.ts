@@ -1,7 +1,5 @@
 import type { Kernels } from '../../compute/kernels.js'
 import { loadKernels } from '../../compute/load.js'
-import { IdIndex } from '../../data/id-index.js'
-import { TextListBuilder } from '../../data/text-list.js'
 import { createDense, type DenseMatrix, vectorOf } from '../../matrix/dense.js'
 import { ROW_SLICE, type SparseMatrix } from '../../matrix/sparse.js'
 import type { OpenModel } from '../../model/state.js'
@@ -10,27 +8,13 @@ import { inSlices, type TaskOptions } from '../../support/task.js'
 import { assembleModel, type SparkFactors } from '../assemble.js'
 import type { SparkSession } from '../connect/session.js'
 import type { Side } from '../side.js'
+import { collectIds, type IdTable } from './collect-ids.js'
 import type { Dataset } from './dataset.js'
 import { type ClusterModel, viewFactors } from './model.js'
+import { partConditions } from './parts.js'
 
-/** Results pass through the driver, which by default refuses more than 1 GiB for one query. */
-const BYTES_PER_QUERY = 256e6
 /** Two indexes and a value. */
 const BYTES_PER_PAIR = 12
-
-interface IdTable {
-  readonly ids: IdIndex
-  /** The number of pairs of each id. */
-  readonly counts: readonly number[]
-  /** From the cluster's index to ours. */
-  readonly places: Int32Array
-}
-
-interface IdRow {
-  readonly hex: string
-  readonly index: number
-  readonly count: number
-}
 
 interface FactorRow {
   readonly id: number
@@ -53,8 +37,8 @@ export async function collectModel(
 ): Promise<OpenModel> {
   spark.stage = 'fetching from Spark'
   const kernels = loadKernels(spark.task)
-  const users = await collectIds(spark, model.users)
-  const items = await collectIds(spark, model.items)
+  const users = await collectIds(spark, model.users, 'user')
+  const items = await collectIds(spark, model.items, 'item')
   const factors: SparkFactors = {
     userIds: users.ids,
     itemIds: items.ids,
@@ -73,30 +57,9 @@ async function* batchesInParts(
   spark: SparkSession,
   { query, key, bytes }: LargeQuery,
 ): ReturnType<SparkSession['batches']> {
-  const parts = Math.ceil(bytes / BYTES_PER_QUERY)
-  for (let part = 0; part < parts; part++) {
-    yield* spark.batches(`${query} WHERE pmod(${key}, ${parts}) = ${part}`)
+  for (const isInPart of await partConditions(spark, key, bytes)) {
+    yield* spark.batches(`${query} WHERE ${isInPart}`)
   }
-}
-
-async function collectIds(spark: SparkSession, view: string): Promise<IdTable> {
-  const builder = new TextListBuilder()
-  const indexes: number[] = []
-  const counts: number[] = []
-  // Spark orders strings by their UTF-8 bytes, as an IdIndex does.
-  const query = `SELECT hex(id) AS hex, index, count FROM ${view} ORDER BY id`
-  for await (const batch of spark.batches(query)) {
-    for (const { hex, index, count } of batch as Iterable<IdRow>) {
-      builder.add(hex, 'hex')
-      indexes.push(index)
-      counts.push(count)
-    }
-  }
-  // The cluster's indexes have gaps.
-  const highestIndex = indexes.reduce((highest, index) => Math.max(highest, index), 0)
-  const places = new Int32Array(highestIndex + 1)
-  for (const [place, index] of indexes.entries()) places[index] = place
-  return { ids: new IdIndex(...builder.finish()), counts, places }
 }
 
 async function collectVectors(
