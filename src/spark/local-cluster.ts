@@ -80,6 +80,8 @@ export async function startCluster(options: ClusterOptions): Promise<RunningClus
   }
   const home = await findSpark()
   const { log, pidFile, workFolder } = pathsOf(options)
+  // A server that crashed leaves its files, and may leave its executors.
+  await stopCluster(options)
   await mkdir(workFolder, { recursive: true })
   const args = submitArguments(options, workFolder)
   const server = await submit({ home, args, workFolder, log })
@@ -102,9 +104,9 @@ export async function startCluster(options: ClusterOptions): Promise<RunningClus
 export async function stopCluster(options: ClusterOptions): Promise<boolean> {
   refuseWindows()
   const { pidFile, workFolder } = pathsOf(options)
-  if ((await kindOf(pidFile)) === 'missing') return false
-  const leader = Number(await readFile(pidFile, 'utf8'))
-  const wasRunning = await endSparkProcesses(leader)
+  const wasStarted = (await kindOf(pidFile)) !== 'missing'
+  const wasRunning =
+    wasStarted && (await endSparkProcesses(Number(await readFile(pidFile, 'utf8'))))
   for (const path of [pidFile, workFolder]) await rm(path, { recursive: true, force: true })
   return wasRunning
 }

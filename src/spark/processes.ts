@@ -60,7 +60,7 @@ export async function submit({ home, args, workFolder, log }: Submission): Promi
   const output = await open(log, 'w')
   const child = spawn(join(ownHome, 'bin', 'spark-submit'), args, {
     cwd: workFolder,
-    env: environmentFor(ownHome),
+    env: environmentFor(ownHome, workFolder),
     detached: true,
     stdio: ['ignore', output.fd, output.fd],
   })
@@ -87,16 +87,24 @@ async function mirrorHome(home: string, mirror: string): Promise<string> {
   return mirror
 }
 
-function environmentFor(home: string): NodeJS.ProcessEnv {
+function environmentFor(home: string, workFolder: string): NodeJS.ProcessEnv {
   // With SPARK_REMOTE, spark-submit would act as the client of another server.
   const { SPARK_REMOTE: _remote, ...inherited } = process.env
+  // Each JVM unpacks libraries into its temporary folder, and leaves them there if it is killed.
+  const javaOptions = [`-Djava.io.tmpdir=${javaWord(workFolder)}`, inherited.JAVA_TOOL_OPTIONS]
   return {
     ...inherited,
+    JAVA_TOOL_OPTIONS: javaOptions.filter(Boolean).join(' '),
     SPARK_HOME: home,
     SPARK_LOCAL_IP: LOOPBACK,
     SPARK_LOCAL_HOSTNAME: LOOPBACK,
     SPARK_SCALA_VERSION: '2.13',
   }
+}
+
+/** Java's options know both kinds of quote, and no escapes. */
+function javaWord(text: string): string {
+  return `"${text.replaceAll('"', `"'"'"`)}"`
 }
 
 /** Ends Spark's processes in a group, gently at first, and waits. False if there were none. */
