@@ -1,16 +1,23 @@
 // The cluster that all tests share, and the means to watch it.
 import { execFileSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { createServer } from 'node:tls'
 import { beforeAll, inject } from 'vitest'
 import { cliJson } from '../helpers/cli.js'
 import { startProxy } from '../helpers/network.js'
+import { QUICK_JAVA } from '../helpers/spark.js'
 
 /** What the cluster demands, and no output may show. */
 export const TOKEN = 'not-for-logs'
 
+const SETTINGS = [
+  `spark.connect.authenticate.token=${TOKEN}`,
+  'spark.log.level=INFO',
+  // Otherwise a task waits three seconds for the executor that has its data.
+  'spark.locality.wait=0',
+]
 const LOG_POLL_MS = 100
 const EXECUTOR_CLASS = /\.CoarseGrainedExecutorBackend(\s|$)/
 
@@ -45,9 +52,13 @@ class Cluster {
   async startUnlessRunning() {
     if (existsSync(join(this.#folder, 'pid'))) return
     const place = flags({ '--port': this.port, '--dir': dirname(this.#folder) })
-    const settings = [`spark.connect.authenticate.token=${TOKEN}`, 'spark.log.level=INFO']
-    const settingFlags = settings.flatMap((setting) => ['--conf', setting])
-    await cliJson(['cluster', 'start', ...place, ...settingFlags])
+    const settingFlags = SETTINGS.flatMap((setting) => ['--conf', setting])
+    await cliJson(['cluster', 'start', ...place, ...settingFlags], { env: QUICK_JAVA })
+  }
+
+  /** The applications that its workers have made folders for, inside its own. */
+  applications() {
+    return readdirSync(join(this.#folder, 'work/home/work'))
   }
 
   log() {
