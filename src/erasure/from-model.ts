@@ -3,38 +3,36 @@ import { erasedNumbers } from '../events/erase.js'
 import { FIRST_NUMBER } from '../events/event.js'
 import { idOfLog } from '../events/folder.js'
 import { loadModel, type Recommender } from '../model/recommender.js'
-import { ModelChangedError } from '../model/store/lineage.js'
 import { isArrayFileName, readManifest } from '../model/store/manifest.js'
 import { MODEL_FOLDER } from '../model/store/model.js'
+import { retryIfOvertaken } from '../model/store/retry.js'
 import { isDraftName } from '../support/files.js'
 import { LOCK_NAME } from '../support/lock.js'
 import { inform, type TaskOptions } from '../support/task.js'
-
-/** A forgetting that other writers overtake this often is refused. */
-const MOST_ATTEMPTS = 20
 
 /**
  * Saves the model of a folder without these users, whose events must already have left the `logs`.
  * Returns the model as it was before.
  */
-export async function eraseFromModel(
+export function eraseFromModel(
   folder: string,
   users: ReadonlySet<string>,
   logs: readonly string[],
   task: TaskOptions,
 ): Promise<Recommender> {
-  for (let attempt = 1; ; attempt++) {
+  return retryIfOvertaken(async ({ isRetry }) => {
+    if (isRetry) {
+      inform(
+        task,
+        `Another writer saved ${folder} meanwhile. Forgetting them in that model instead.`,
+      )
+    }
     const before = await loadModel(folder, task)
     const after = await holdingErased(await before.forget(users, task), logs)
-    try {
-      const isDone = after.model === before.model && !(await hasLeftovers(folder))
-      if (!isDone) await after.save(folder, task)
-      return before
-    } catch (error) {
-      if (!(error instanceof ModelChangedError) || attempt === MOST_ATTEMPTS) throw error
-    }
-    inform(task, `Another writer saved ${folder} meanwhile. Forgetting them in that model instead.`)
-  }
+    const isDone = after.model === before.model && !(await hasLeftovers(folder))
+    if (!isDone) await after.save(folder, task)
+    return before
+  })
 }
 
 /**
