@@ -1,7 +1,7 @@
 // The flags that filter and order lists of items, and that show their attributes.
 
 import type { Attribute } from '../model/attributes/attribute.js'
-import { attributeNamed } from '../model/attributes/table.js'
+import { attributeNamed, NO_ATTRIBUTES } from '../model/attributes/table.js'
 import { diversityOptions, type RuleOptions, resolveRules } from '../model/rules/options.js'
 import { selectionFor } from '../model/rules/rules.js'
 import type { OpenModel } from '../model/state.js'
@@ -52,7 +52,7 @@ export function attributesOptionOf(given: Invocation): true | string[] | undefin
 /** The library takes these in silence, but on a command line they are likely mistakes. */
 export function warnOfIdleFlags(given: Invocation, { attributes }: OpenModel): void {
   if (!attributes && given.get<boolean>('attributes')) {
-    warn(given.task, 'This model has no attributes. Give --items to train, run or update.')
+    warn(given.task, NO_ATTRIBUTES)
   }
   for (const name of ['filter', 'boost']) {
     for (const text of given.get<string[]>(name) ?? []) {

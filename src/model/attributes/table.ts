@@ -28,10 +28,13 @@ export function keyOf(
   return other >= 0 ? itemIds.size + other : item
 }
 
+/** What to tell whoever asks for attributes of a model without any. */
+export const NO_ATTRIBUTES = 'This model has no attributes. Give --items to train, run or update.'
+
 /** The table of a model that must have one. */
 export function requireAttributes(table: AttributeTable | undefined): AttributeTable {
   if (table) return table
-  throw new UsageError('This model has no attributes. Give --items to train, run or update.')
+  throw new UsageError(NO_ATTRIBUTES)
 }
 
 /** The attribute of that name. Throws if there is none, and names those that there are. */
