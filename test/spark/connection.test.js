@@ -21,6 +21,11 @@ describe("Spark's error is one readable message", () => {
     await expect(job).rejects.toThrow(/^Spark: \[PATH_NOT_FOUND\][^\n]*absent[^\n]*$/)
   })
 
+  test('for wrong syntax', async () => {
+    const job = SparkSession.use(cluster.remote, {}, (spark) => spark.rows('SELECT 1 >'))
+    await expect(job).rejects.toThrow(/^Spark: \[PARSE_SYNTAX_ERROR\][^\n]*$/)
+  })
+
   test('for a wrong token', async () => {
     const job = trainOnSpark(plays, { remote: cluster.remote.replace(TOKEN, 'wrong') })
     await expect(job).rejects.toThrow('refused the credentials')

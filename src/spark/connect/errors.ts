@@ -124,7 +124,8 @@ function adviceOnDetails(details: string, target: string): string | undefined {
 }
 
 function causeIn(details: string): string {
-  const [firstLine] = details.replace(STAGE_FAILURE_PREFIX, '').split('\n')
+  // The message of a syntax error starts with a line break.
+  const [firstLine] = details.replace(STAGE_FAILURE_PREFIX, '').trimStart().split('\n')
   const cause = firstLine.replace(JAVA_CLASS_PREFIX, '').replace(SQL_STATE_SUFFIX, '')
   return cause.slice(0, LONGEST_CAUSE)
 }
