@@ -1,10 +1,15 @@
 import { once } from 'node:events'
+import { readdirSync } from 'node:fs'
 import { status } from '@grpc/grpc-js'
 import { describe, expect, test, vi } from 'vitest'
 import { parseAddress } from '../../src/spark/connect/address.js'
 import { SparkSession } from '../../src/spark/connect/session.js'
+import { cli } from '../helpers/cli.js'
 import { listener } from '../helpers/data.js'
+import { scratchFolder } from '../helpers/files.js'
 import { batchOf, fail, finishWith, startMock } from './mock-server.js'
+
+const path = scratchFolder()
 
 const IMPATIENT = 'retry_seconds=0.3'
 const PATIENTLY = { timeout: 60_000 }
@@ -157,6 +162,15 @@ describe('a job gives up', () => {
     const mock = await startMock({ ...IN_TWO_STREAMS, ReattachExecute })
     await expect(numbersFrom(mock.remote(), { disturb: mock.cut })).rejects.toThrow(cause)
   })
+})
+
+test('a command whose server dies fails with the reason, and leaves no partial model', async () => {
+  const mock = await startMock({ ExecutePlan: () => mock.close() })
+  const onMock = ['--engine', 'spark', '--remote', mock.remote(IMPATIENT)]
+  const { code, stderr } = await cli(['train', 'file:///plays.csv', ...onMock, '--out', path('m')])
+  expect(code).toBe(1)
+  expect(stderr).toContain('Lost the connection to Spark')
+  expect(readdirSync(path())).toEqual([])
 })
 
 test('a job names the session that it opened, so that a restarted server can tell', async () => {
