@@ -14,6 +14,13 @@ const path = scratchFolder()
 const IMPATIENT = 'retry_seconds=0.3'
 const PATIENTLY = { timeout: 60_000 }
 
+/** Under these parameters, a stream that lasts so long counts as idle. */
+const SOON_IDLE = `${IMPATIENT};keepalive_seconds=1.8`
+const IDLE_MS = 400
+
+const endWhenIdle = (call) => setTimeout(() => fail(call, status.UNAVAILABLE), IDLE_MS)
+const knowNoJob = (call) => fail(call, status.INTERNAL, 'INVALID_HANDLE.OPERATION_NOT_FOUND')
+
 /** A result of 1 and 2, of which the 2 only comes on a second stream. */
 const IN_TWO_STREAMS = {
   ExecutePlan: (call) => call.write(batchOf([1])),
@@ -76,7 +83,6 @@ describe('a job goes on', () => {
   })
 
   test('for as long as a proxy only ends its idle streams', async () => {
-    const IDLE_MS = 400
     const mock = await startMock({
       ExecutePlan: endWhenIdle,
       ReattachExecute: (call) => {
@@ -84,10 +90,7 @@ describe('a job goes on', () => {
         else finishWith(call, [1])
       },
     })
-    function endWhenIdle(call) {
-      setTimeout(() => fail(call, status.UNAVAILABLE), IDLE_MS)
-    }
-    expect(await numbersFrom(mock.remote(`${IMPATIENT};keepalive_seconds=1.8`))).toEqual([1])
+    expect(await numbersFrom(mock.remote(SOON_IDLE))).toEqual([1])
   })
 
   test('by sending its plan again, if that never arrived', async () => {
@@ -96,7 +99,7 @@ describe('a job goes on', () => {
         if (mock.requestsTo('ExecutePlan').length === 1) fail(call, status.UNAVAILABLE)
         else finishWith(call, [1])
       },
-      ReattachExecute: (call) => fail(call, status.INTERNAL, 'INVALID_HANDLE.OPERATION_NOT_FOUND'),
+      ReattachExecute: knowNoJob,
     })
     expect(await numbersFrom(mock.remote())).toEqual([1])
   })
@@ -136,6 +139,11 @@ describe('a job gives up', () => {
     }
     const mock = await startMock({ ExecutePlan: empty, ReattachExecute: empty })
     await expect(numbersFrom(mock.remote(IMPATIENT))).rejects.toThrow('Lost the connection')
+  })
+
+  test('on a plan that is always cut off on its way', async () => {
+    const mock = await startMock({ ExecutePlan: endWhenIdle, ReattachExecute: knowNoJob })
+    await expect(numbersFrom(mock.remote(SOON_IDLE))).rejects.toThrow('Lost the connection')
   })
 
   test('at once if a proxy answers 502 before it has begun', async () => {

@@ -65,7 +65,9 @@ export class Operation {
 
     const wasSilent = this.#lastResponseId === lastBefore
     const endedWell = wasSilent ? await this.#wasOnlyIdle(openedAt) : failure === undefined
-    if (endedWell || !wasSilent) this.#outage = undefined
+    // A plan that is slow to send, and never arrives, looks idle too.
+    const serverHasJob = !wasSilent || (endedWell && isReattaching)
+    if (serverHasJob) this.#outage = undefined
     if (endedWell) return
     this.#outage ??= new Outage(this.#channel, this.#task)
     await this.#outage.waitToRetry(failure)
