@@ -4,6 +4,7 @@
 #include "algebra/rotate.h"
 #include "als/conjugate-gradient.h"
 #include "host/table.h"
+#include "ranking/top-k.h"
 
 namespace {
 
@@ -11,6 +12,7 @@ constexpr Entry TABLE[] = {
     KERNEL(ConjugateGradientShort),
     KERNEL(GramShort),
     KERNEL(RotateShort),
+    KERNEL(TopK),
 };
 
 }  // namespace

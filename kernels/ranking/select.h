@@ -12,8 +12,9 @@ constexpr int KEY_INDEX_BITS = 32;
 
 // Floats sort as integers once a negative one has all its bits flipped, and any other its sign.
 INLINE Key keyOf(float score, uint32_t index) {
-  score += 0.0f;  // −0 becomes 0
   uint32_t bits = loadAs<uint32_t>(&score);
+  // −0 becomes 0. Adding 0 would not do: fused with a product that underflows, it leaves −0.
+  if (bits == FLOAT_SIGN_BIT) bits = 0;
   uint32_t onesIfNegative = -(bits / FLOAT_SIGN_BIT);
   uint32_t sortable = bits ^ (onesIfNegative | FLOAT_SIGN_BIT);
   return Key(sortable) << KEY_INDEX_BITS | ~index;
@@ -106,6 +107,16 @@ struct RankedLists {
     scores = in.output<float>(uint64_t(queries) * k);
     lengths = in.output<uint32_t>(queries);
   }
+
+  // Sorts at most k keys into the list of one query.
+  void write(size_t query, Key* keys, size_t count) const {
+    sortDescending(keys, count);
+    lengths[query] = uint32_t(count);
+    for (size_t place = 0; place < count; place++) {
+      indexes[query * k + place] = indexOf(keys[place]);
+      scores[query * k + place] = scoreOf(keys[place]);
+    }
+  }
 };
 
 // Collects keys unsorted and cuts back to k whenever it fills: cheaper per key than a heap.
@@ -141,12 +152,7 @@ struct Best {
   // Sorts the best k into the list of one query.
   void writeTo(const RankedLists& lists, size_t query) {
     trim();
-    sortDescending(keys, count);
-    lists.lengths[query] = uint32_t(count);
-    for (size_t place = 0; place < count; place++) {
-      lists.indexes[query * k + place] = indexOf(keys[place]);
-      lists.scores[query * k + place] = scoreOf(keys[place]);
-    }
+    lists.write(query, keys, count);
   }
 };
 

@@ -3,99 +3,92 @@
 #pragma once
 
 #include "../host/arguments.h"
-#include "../simd/shorts.h"
+#include "../simd/codes.h"
 
 namespace {
 
-// y = step·c + e, where |cᵈ| ≤ LARGEST_CODE and |eᵈ| ≤ step / 2.
-constexpr float LARGEST_CODE = 127;
-constexpr int CODE_BITS = 8;
+// How a vector stands to its whole codes c: it is step·(c + e).
+struct Coding {
+  float step;
+  // ‖c‖
+  float length;
+  // ‖e‖
+  float error;
+};
 
-// A sketch of n words has cᵈ in the low byte of word d, and cⁿ⁺ᵈ in its high byte. So two shifts
-// turn a vector of words into two vectors of 16-bit values that are in order.
-INLINE size_t wordsOfSketch(size_t rank) { return divideUp(rank, 2); }
+// Far from underflow, and its inverse is finite.
+constexpr float LEAST_STEP = 1e-30f;
+
+// Without their signs, floats sort as integers do.
+INLINE float largestSizeIn(const float* vector, size_t size) {
+  uint32_t largest = 0;
+  for (size_t d = 0; d < size; d++) {
+    largest = greatest(largest, loadAs<uint32_t>(vector + d) & ~FLOAT_SIGN_BIT);
+  }
+  return loadAs<float>(&largest);
+}
+
+// Rounds a padded vector to codes, of which none is larger than `largestCode`.
+template <class T>
+Coding encode(T* codes, const float* vector, size_t size, float largestCode) {
+  using Narrow = typename VectorOf<T, LANES * sizeof(T)>::Type;
+  const float step = greatest(LEAST_STEP, largestSizeIn(vector, size) / largestCode);
+  const float inverse = 1 / step;
+  Floats lengths = {};
+  Floats errors = {};
+  for (size_t d = 0; d < size; d += LANES) {
+    Floats exact = load(vector + d) * inverse;
+    Pairs whole = Pairs(exact + ROUNDER) - Pairs(Floats{} + ROUNDER);
+    Floats rounded = toFloats(whole);
+    store(codes + d, __builtin_convertvector(Vector<int32_t>(whole), Narrow));
+    lengths += rounded * rounded;
+    errors += (exact - rounded) * (exact - rounded);
+  }
+  return {step, squareRoot(sum(lengths)), squareRoot(sum(errors))};
+}
 
 // Scalars  rank
 // Inputs   y          one vector a row
 //          order      all rows of y, in the order in which searches visit them
-// Outputs  sketches   one for each place in the order, padded to whole cache lines
-//          steps      one for each sketch
+// Outputs  sketches   the codes for each place in the order, padded to whole cache lines
+//          codings    three floats for each sketch
 struct Sketch {
   static constexpr size_t ROWS_PER_TASK = 4096;
-  // Its inverse is finite.
-  static constexpr float LEAST_STEP = 1e-30f;
+  // Vectors are prefetched this many at a time.
+  static constexpr size_t BURST = 32;
 
   size_t tasks;
   Dense<const float> y;
   const uint32_t* order;
-  Dense<int16_t> sketches;
-  float* steps;
-  int16_t* codes;
+  Dense<int8_t> sketches;
+  Coding* codings;
 
-  Sketch(Arguments& in, Scratch& scratch) {
+  Sketch(Arguments& in, Scratch&) {
     size_t rank = in.rank();
     y = in.matrix(rank);
     order = in.input<uint32_t>(y.rows);
-    sketches = in.outputMatrix<int16_t>(wordsOfSketch(rank));
-    steps = in.output<float>(y.rows);
+    sketches = in.outputMatrix<int8_t>(rank);
+    codings = reinterpret_cast<Coding*>(in.output<float>(floatsOfCodings(y.rows)));
     in.require(sketches.rows == y.rows);
-    codes = scratch.take<int16_t>(2 * sketches.stride);
     tasks = divideUp(y.rows, ROWS_PER_TASK);
   }
 
+  static uint64_t floatsOfCodings(uint64_t count) { return count * sizeof(Coding) / sizeof(float); }
+
   bool run(size_t task) {
-    const size_t words = sketches.stride;
-    clear(codes, 2 * words);
     Range rows = Range::of(task, ROWS_PER_TASK, y.rows);
     for (size_t row = rows.first; row < rows.end; row++) {
       if (order[row] >= y.rows) return false;
-      const float* vector = y[order[row]];
-      steps[row] = greatest(LEAST_STEP, largestSizeIn(vector) / LARGEST_CODE);
-      const float inverse = 1 / steps[row];
-      for (size_t d = 0; d < y.stride; d += LANES) {
-        storeRounded(codes + d, load(vector + d) * inverse);
+    }
+    for (size_t row = rows.first; row < rows.end; row++) {
+      if (row % BURST == 0) {
+        const size_t end = least(row + 2 * BURST, rows.end);
+        for (size_t next = row + BURST; next < end; next++) prefetch(y[order[next]], y.stride);
       }
-      for (size_t d = 0; d < words; d += SHORT_LANES) {
-        auto low = Vector<uint16_t>(load(codes + d));
-        auto high = Vector<uint16_t>(load(codes + words + d));
-        store(sketches[row] + d, (low & UINT8_MAX) | high << CODE_BITS);
-      }
+      codings[row] = encode(sketches[row], y[order[row]], y.stride, INT8_MAX);
     }
     return true;
   }
-
- private:
-  // Without their signs, floats sort as integers do.
-  INLINE float largestSizeIn(const float* vector) const {
-    uint32_t largest = 0;
-    for (size_t d = 0; d < y.stride; d++) {
-      largest = greatest(largest, loadAs<uint32_t>(vector + d) & ~FLOAT_SIGN_BIT);
-    }
-    return loadAs<float>(&largest);
-  }
 };
-
-// dots[i] = the codes of sketches[i] · x, for a multiple of four sketches. x has 2·words values.
-template <int Count>
-INLINE void dotEachSketch(const int16_t* const* sketches, const int16_t* x, size_t words,
-                          float* dots) {
-  Pairs totals[Count] = {};
-  for (size_t d = 0; d < words; d += SHORT_LANES) {
-    Pairs forLow = Pairs(load(x + d));
-    Pairs forHigh = Pairs(load(x + words + d));
-    UNROLL
-    for (size_t i = 0; i < Count; i++) {
-      Shorts both = load(sketches[i] + d);
-      Shorts low = Shorts(Vector<uint16_t>(both) << CODE_BITS) >> CODE_BITS;
-      totals[i] = multiplyAdd(totals[i], Pairs(low), forLow);
-      totals[i] = multiplyAdd(totals[i], Pairs(both >> CODE_BITS), forHigh);
-    }
-  }
-  Floats sums[Count];
-  UNROLL
-  for (size_t i = 0; i < Count; i++) sums[i] = toFloats(totals[i]);
-  UNROLL
-  for (size_t i = 0; i < Count; i += QUAD_LANES) store(dots + i, sumEach(sums + i));
-}
 
 }  // namespace

@@ -1,6 +1,7 @@
 // What the kernels for ranking dense vectors share.
 #pragma once
 
+#include "score-bound.h"
 #include "select.h"
 
 namespace {
@@ -24,6 +25,8 @@ struct TopKSearch {
   static constexpr size_t BURST = 64;
   // More than a dot product's rounding error, so that rounding never prunes a winner.
   static constexpr float NORM_MARGIN = 1.0005f;
+  // The most that a norm loses where its squares underflow.
+  static constexpr float NORM_UNDERFLOW = 0x1p-56f;
 
   size_t rank;
   size_t candidates;
@@ -54,17 +57,22 @@ struct TopKSearch {
   // A little above ‖x‖.
   float normOf(size_t query) const {
     const float* x = queries[query];
-    return squareRoot(dot(x, x, y.stride)) * NORM_MARGIN;
+    return squareRoot(dot(x, x, y.stride)) * NORM_MARGIN + NORM_UNDERFLOW;
   }
 
   // From `place` on, score ≤ ‖x‖·reach + lift
-  INLINE bool isSettled(float norm, size_t place, const Best& best) const {
+  INLINE bool isSettled(float norm, size_t place, float threshold) const {
     float bound = norm * reach[place] + (lift ? lift[place] : 0);
-    return bound < best.threshold;
+    return bound < threshold;
   }
 
   INLINE float scaleOf(uint32_t index) const { return scales ? scales[index] : 1; }
   INLINE float biasOf(uint32_t index) const { return biases ? biases[index] : 0; }
+
+  // score = scale·(x·y) + bias
+  INLINE float scoreFrom(float dot, uint32_t index) const {
+    return dot * scaleOf(index) + biasOf(index);
+  }
 
   // The row of y at a place. Past the end, the last one repeats.
   INLINE uint32_t indexAt(size_t place) const { return order[least(place, candidates - 1)]; }
@@ -94,6 +102,29 @@ struct TopKSearch {
     for (size_t place = first; place < end; place++) {
       if (indexes[place] < matrix.rows) prefetch(matrix[indexes[place]], matrix.stride);
     }
+  }
+};
+
+// The sketches of a search's candidates.
+//
+// Inputs   codes, codings   the outputs of Sketch
+//          rows             for each place in the order, the row of its sketch
+struct Sketched {
+  Dense<const int8_t> codes;
+  const Coding* codings;
+  const uint32_t* rows;
+
+  Sketched(Arguments& in, const TopKSearch& search) {
+    codes = in.matrix<int8_t>(search.rank);
+    codings = reinterpret_cast<const Coding*>(in.input<float>(Sketch::floatsOfCodings(codes.rows)));
+    rows = in.input<uint32_t>(search.candidates);
+    in.require(codes.rows == search.y.rows);
+  }
+
+  // Both indexes at that place must have been checked.
+  INLINE CandidateTerms termsAt(size_t place, const TopKSearch& search) const {
+    const uint32_t index = search.order[place];
+    return termsOfCandidate(codings[rows[place]], search.scaleOf(index), search.biasOf(index));
   }
 };
 

@@ -33,17 +33,12 @@ struct TopKSingly : TopKSearch {
     Best best = Best::over(keys, lists.k);
     float norm = normOf(query);
     for (size_t place = 0; place < candidates; place += GROUP) {
-      if (isSettled(norm, place, best)) break;
+      if (isSettled(norm, place, best.threshold)) break;
       if (!visit(place, best)) return false;
       if (place % PLACES_PER_TRIM == 0) best.trim();
     }
     best.writeTo(lists, query);
     return true;
-  }
-
-  // score = scale·(x·y) + bias
-  INLINE float scoreFrom(float dot, uint32_t index) const {
-    return dot * scaleOf(index) + biasOf(index);
   }
 
   INLINE void offer(size_t query, uint32_t index, float dot, Best& best) const {

@@ -1,37 +1,29 @@
 // Ranking dense vectors for a few queries, where the candidates are too many for the caches.
 #pragma once
 
-#include "sketch.h"
 #include "top-k-singly.h"
 
 namespace {
 
 // The lists of TopKSingly, bit for bit. A candidate's sketch gives a bound on its score, and only
-// if that reaches the threshold is its vector read. With x = t·q + f in 16 bits, y = step·c + e:
+// if that reaches the threshold is its vector read.
 //
-//   x·y = step·t·(q·c) + x·e + step·(f·c) ≤ step·(t·(q·c) + ‖x‖₁ / 2 + t·rank·LARGEST_CODE / 2)
-//
-// Its arguments are those of TopKSearch, and then:
-//
-// Inputs   sketches, steps   the outputs of Sketch
-//          sketchRows        for each place in the order, the row of its sketch
+// Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopKSketched : TopKSingly {
-  // In place of ½. The rest covers the rounding of both dot products, at the highest rank too.
-  static constexpr float ERROR_SHARE = 0.55f;
+  static constexpr int CODE_BITS = 8;
 
-  Dense<const int16_t> sketches;
-  const float* steps;
-  const uint32_t* sketchRows;
-  int16_t* shortQuery;
-  float queryStep;
-  float slack;
+  Sketched sketched;
+  // The query's codes in order, and then split: two shifts turn a vector of a sketch into its even
+  // and its odd values, in 16 bits.
+  int16_t* codes;
+  int16_t* evens;
+  int16_t* odds;
+  QueryTerms<float> terms;
 
-  TopKSketched(Arguments& in, Scratch& scratch) : TopKSingly(in, scratch) {
-    sketches = in.matrix<int16_t>(wordsOfSketch(rank));
-    steps = in.input<float>(y.rows);
-    sketchRows = in.input<uint32_t>(candidates);
-    in.require(sketches.rows == y.rows);
-    shortQuery = scratch.take<int16_t>(2 * sketches.stride);
+  TopKSketched(Arguments& in, Scratch& scratch) : TopKSingly(in, scratch), sketched(in, *this) {
+    codes = scratch.take<int16_t>(sketched.codes.stride);
+    evens = scratch.take<int16_t>(sketched.codes.stride / 2);
+    odds = scratch.take<int16_t>(sketched.codes.stride / 2);
   }
 
   bool run(size_t query) {
@@ -41,25 +33,47 @@ struct TopKSketched : TopKSingly {
 
  private:
   void prepare(const float* x) {
-    clear(shortQuery, 2 * sketches.stride);
-    queryStep = shorten(shortQuery, x, y.stride).value();
-    float sizes = 0;
-    for (size_t d = 0; d < rank; d++) sizes += absolute(x[d]);
-    slack = ERROR_SHARE * (sizes + queryStep * float(rank) * LARGEST_CODE);
+    clear(codes, sketched.codes.stride);
+    terms = termsOfQuery(encode(codes, x, y.stride, LARGEST_SHORT_CODE));
+    for (size_t d = 0; d < sketched.codes.stride / 2; d++) {
+      evens[d] = codes[2 * d];
+      odds[d] = codes[2 * d + 1];
+    }
+  }
+
+  // products[i] = sketches[i] · the query's codes
+  INLINE void multiplyGroup(const int8_t* const* sketches, float* products) const {
+    Pairs totals[GROUP] = {};
+    for (size_t d = 0; d < sketched.codes.stride / 2; d += SHORT_LANES) {
+      Pairs forEvens = Pairs(load(evens + d));
+      Pairs forOdds = Pairs(load(odds + d));
+      UNROLL
+      for (size_t i = 0; i < GROUP; i++) {
+        Shorts both = Shorts(load(sketches[i] + 2 * d));
+        Shorts low = Shorts(Vector<uint16_t>(both) << CODE_BITS) >> CODE_BITS;
+        totals[i] = multiplyAdd(totals[i], Pairs(low), forEvens);
+        totals[i] = multiplyAdd(totals[i], Pairs(both >> CODE_BITS), forOdds);
+      }
+    }
+    Floats sums[GROUP];
+    UNROLL
+    for (size_t i = 0; i < GROUP; i++) sums[i] = toFloats(totals[i]);
+    UNROLL
+    for (size_t i = 0; i < GROUP; i += QUAD_LANES) store(products + i, sumEach(sums + i));
   }
 
   // False if an index is out of range.
   INLINE bool screenGroup(size_t query, size_t place, Best& best) const {
-    const int16_t* group[GROUP];
-    if (!rowsAt(sketches, sketchRows, place, GROUP, group)) return false;
-    float dots[GROUP];
-    dotEachSketch<GROUP>(group, shortQuery, sketches.stride, dots);
+    const int8_t* group[GROUP];
+    if (!rowsAt(sketched.codes, sketched.rows, place, GROUP, group)) return false;
+    float products[GROUP];
+    multiplyGroup(group, products);
     uint32_t hopeful = 0;
     UNROLL
     for (size_t i = 0; i < GROUP; i++) {
-      size_t own = least(place + i, candidates - 1);
+      const size_t own = least(place + i, candidates - 1);
       if (order[own] >= y.rows) return false;
-      float bound = scoreFrom(steps[sketchRows[own]] * (queryStep * dots[i] + slack), order[own]);
+      float bound = boundOf(products[i], terms, sketched.termsAt(own, *this));
       hopeful |= uint32_t(!(bound < best.threshold)) << i;
     }
     if (hopeful != 0) scoreHopeful(query, place, hopeful, best);

@@ -1,178 +1,176 @@
 // Ranking dense vectors for many queries.
 #pragma once
 
-#include "../simd/multiply.h"
-#include "top-k-search.h"
+#include "screen.h"
+#include "shortlist.h"
 
 namespace {
 
-// Many queries as a matrix product. Each query has one lane of a transposed panel, so candidates
-// are read where they lie, and a tile of scores meets its thresholds in registers. A settled query
-// gives its lane to the last live one.
+// The lists of TopKSingly, bit for bit. A product of codes bounds every score, and only the vectors
+// that may be among the best are read. A settled query gives its lane to the last live one.
 //
-// Its arguments are those of TopKSearch.
+// A long list would change thousands of times before its threshold is high. So a sample of the
+// candidates goes first, for a shorter list, whose last score is nearly always below the k-th best
+// of all. The others have to beat that. The rare query that so ends short of k is searched again.
+//
+// Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopK : TopKSearch {
-  // The lanes of one panel: the width of a tile.
-  static constexpr size_t PANEL = TILE_VECTORS * LANES;
-  static constexpr size_t MOST_QUERIES = 192;
   // With a very large k, a task takes fewer queries.
   static constexpr size_t MOST_KEYS = size_t(1) << 22;
   // Settled queries are looked for once a round.
-  static constexpr size_t PLACES_PER_ROUND = 256;
+  static constexpr size_t VISITS_PER_ROUND = 256;
+  // The sample is one candidate in this many.
+  static constexpr size_t SAMPLE_GAP = 16;
+  // It pays from this k on, and with this many candidates for each place.
+  static constexpr size_t LEAST_SAMPLED_K = 64;
+  static constexpr size_t LEAST_CANDIDATES_PER_PLACE = 4;
+  // Its list exceeds its share of k by so many standard deviations. About 1 in 1,000 falls short.
+  static constexpr float SAMPLE_DEVIATIONS = 3.5f;
+  // A query is nearly settled if it would be with this share of its norm.
+  static constexpr float NEARLY = 0.85f;
+
+  // The candidates that one pass visits.
+  enum class Pass { ALL, SAMPLE, REST };
 
   struct Lane {
-    size_t query;
+    Shortlist list;
     float norm;
-    Best best;
-  };
-
-  // The scores of TILE_ROWS candidates for the queries in some vectors' worth of lanes.
-  template <size_t Vectors>
-  struct Tile {
-    float scores[TILE_ROWS][Vectors * LANES];
-    // Bit r says that candidate r reaches that lane's threshold.
-    uint32_t hits[Vectors * LANES];
   };
 
   size_t tasks;
   size_t queriesPerTask;
+  Sketched sketched;
+  Screen screen;
   // The first `live` lanes hold queries that have not settled.
   size_t live;
   Lane* lanes;
   Key* keys;
-  float* panels;
-  // One for each lane; infinite for an empty one.
-  float* thresholds;
 
-  TopK(Arguments& in, Scratch& scratch) : TopKSearch(in) {
-    size_t keysPerQuery = Best::capacity(lists.k);
-    queriesPerTask = greatest<size_t>(1, least(MOST_QUERIES, MOST_KEYS / keysPerQuery));
+  TopK(Arguments& in, Scratch& scratch) : TopKSearch(in), sketched(in, *this) {
+    size_t keysPerQuery = Shortlist::capacity(placesFilled());
+    queriesPerTask = greatest<size_t>(1, least(Screen::MOST_QUERIES, MOST_KEYS / keysPerQuery));
     tasks = divideUp(queries.rows, queriesPerTask);
+    screen = Screen(scratch, rank);
     lanes = scratch.take<Lane>(queriesPerTask);
     keys = scratch.take<Key>(uint64_t(queriesPerTask) * keysPerQuery);
-    panels = scratch.take<float>(MOST_QUERIES * rank);
-    thresholds = scratch.take<float>(MOST_QUERIES);
   }
 
   bool run(size_t task) {
-    seatAll(Range::of(task, queriesPerTask, queries.rows));
-    for (size_t place = 0; live > 0; place += TILE_ROWS) {
-      if (place % PLACES_PER_ROUND == 0 || place >= candidates) retireSettled(place);
-      if (live > 0 && !visitCandidates(place)) return false;
+    const Range range = Range::of(task, queriesPerTask, queries.rows);
+    size_t count = range.end - range.first;
+    for (size_t lane = 0; lane < count; lane++) lanes[lane].list.query = range.first + lane;
+    screen.reset();
+
+    if (lists.k >= LEAST_SAMPLED_K && candidates / LEAST_CANDIDATES_PER_PLACE >= lists.k) {
+      start(count, placesOfSample());
+      if (!search(Pass::SAMPLE, count)) return false;
+      for (size_t lane = 0; lane < count; lane++) lanes[lane].list.k = lists.k;
+      if (!search(Pass::REST, count)) return false;
+      count = writeComplete(count);
     }
+    start(count, placesFilled());
+    if (!search(Pass::ALL, count)) return false;
+    writeComplete(count);
     return true;
   }
 
  private:
-  // A lane's query runs down from here, PANEL floats apart.
-  INLINE float* columnOf(size_t lane) const {
-    return panels + roundDown(lane, PANEL) * rank + lane % PANEL;
+  size_t placesFilled() const { return greatest<size_t>(1, least(lists.k, candidates)); }
+
+  size_t placesOfSample() const {
+    const float share = float(lists.k) / SAMPLE_GAP;
+    return size_t(share + SAMPLE_DEVIATIONS * squareRoot(share)) + 1;
   }
 
-  // Copies a lane's query and threshold to where the tiles read them.
-  void seat(size_t lane) {
-    float* column = columnOf(lane);
-    const float* x = queries[lanes[lane].query];
-    for (size_t d = 0; d < rank; d++) column[d * PANEL] = x[d];
-    thresholds[lane] = lanes[lane].best.threshold;
+  // The place of a pass's n-th candidate.
+  static INLINE size_t placeOf(Pass pass, size_t visit) {
+    if (pass == Pass::ALL) return visit;
+    if (pass == Pass::SAMPLE) return visit * SAMPLE_GAP + SAMPLE_GAP - 1;
+    return visit + visit / (SAMPLE_GAP - 1);
   }
 
-  INLINE void seatAll(Range range) {
-    live = range.end - range.first;
-    clear(panels, MOST_QUERIES * rank);
-    for (size_t lane = 0; lane < MOST_QUERIES; lane++) thresholds[lane] = INFINITE;
-    for (size_t lane = 0; lane < live; lane++) {
-      size_t query = range.first + lane;
-      Key* ownKeys = keys + lane * Best::capacity(lists.k);
-      lanes[lane] = {query, normOf(query), Best::over(ownKeys, lists.k)};
-      seat(lane);
+  // Gives the queries of the first lanes an empty list of k places.
+  void start(size_t count, size_t k) {
+    for (size_t lane = 0; lane < count; lane++) {
+      const size_t query = lanes[lane].list.query;
+      Key* ownKeys = keys + lane * Shortlist::capacity(placesFilled());
+      lanes[lane] = {Shortlist::over(ownKeys, query, k), normOf(query)};
     }
   }
 
-  // Writes out the lists that no candidate from `place` on can change.
-  void retireSettled(size_t place) {
-    for (size_t lane = live; lane-- > 0;) {
-      Lane& seated = lanes[lane];
-      if (place < candidates && !isSettled(seated.norm, place, seated.best)) continue;
-      seated.best.writeTo(lists, seated.query);
-      live--;
-      seated = lanes[live];
-      if (lane < live) seat(lane);
-      thresholds[live] = INFINITE;
+  // Moves the lanes whose lists fell short to the front, and counts them.
+  size_t writeComplete(size_t count) {
+    size_t incomplete = 0;
+    for (size_t lane = 0; lane < count; lane++) {
+      const Shortlist& list = lanes[lane].list;
+      if (list.isComplete()) lists.write(list.query, list.keys, list.scored);
+      else lanes[incomplete++] = lanes[lane];
     }
+    return incomplete;
   }
 
-  // Offers TILE_ROWS candidates to every live query. False if an index is out of range.
-  INLINE bool visitCandidates(size_t place) {
-    const float* vectors[TILE_ROWS];
-    if (!vectorsAt(place, TILE_ROWS, vectors)) return false;
-    for (size_t firstLane = 0; firstLane < live; firstLane += PANEL) {
-      size_t lanesLeft = live - firstLane;
-      if (lanesLeft > 2 * LANES) visitTile<3>(vectors, place, firstLane);
-      else if (lanesLeft > LANES) visitTile<2>(vectors, place, firstLane);
-      else visitTile<1>(vectors, place, firstLane);
+  // Runs a pass for the first lanes, which it reorders. False if an index is out of range.
+  bool search(Pass pass, size_t count) {
+    live = count;
+    for (size_t lane = 0; lane < live; lane++) seat(lane);
+    for (size_t visit = 0; live > 0 && placeOf(pass, visit) < candidates; visit += Screen::BLOCK) {
+      if (visit % VISITS_PER_ROUND == 0) retireSettled(placeOf(pass, visit));
+      if (!visitBlock(pass, visit)) return false;
     }
+    for (size_t lane = 0; lane < count; lane++) lanes[lane].list.score(*this);
     return true;
   }
 
-  template <size_t Vectors>
-  void visitTile(const float* const* vectors, size_t place, size_t firstLane) {
-    Floats dots[TILE_ROWS][Vectors] = {};
-    multiply(vectors, firstLane, dots);
-    Tile<Vectors> tile;
-    score(dots, place, firstLane, tile);
-    keepHits(tile, place, firstLane);
+  void seat(size_t lane) {
+    screen.setQuery(lane, queries[lanes[lane].list.query]);
+    screen.thresholds[lane] = lanes[lane].list.threshold();
   }
 
-  // dots = x·y
-  template <size_t Vectors>
-  INLINE void multiply(const float* const* vectors, size_t firstLane,
-                       Floats (&dots)[TILE_ROWS][Vectors]) const {
-    const float* rows[TILE_ROWS];
-    UNROLL
-    for (size_t r = 0; r < TILE_ROWS; r++) rows[r] = vectors[r];
-    auto candidate = [&](size_t r, size_t d) { return rows[r][d]; };
-    accumulateTile<Vectors>(candidate, columnOf(firstLane), PANEL, rank, dots);
+  void scoreWaiting(size_t lane) {
+    lanes[lane].list.score(*this);
+    screen.thresholds[lane] = lanes[lane].list.threshold();
   }
 
-  // score = scale·(x·y) + bias
-  template <size_t Vectors>
-  INLINE void score(const Floats (&dots)[TILE_ROWS][Vectors], size_t place, size_t firstLane,
-                    Tile<Vectors>& tile) const {
-    Vector<int32_t> hits[Vectors] = {};
-    UNROLL
-    for (size_t r = 0; r < TILE_ROWS; r++) {
-      uint32_t index = indexAt(place + r);
-      float scale = scaleOf(index);
-      float bias = biasOf(index);
-      int32_t bit = place + r < candidates ? 1 << r : 0;
-      UNROLL
-      for (size_t v = 0; v < Vectors; v++) {
-        Floats scores = dots[r][v] * scale + bias;
-        store(tile.scores[r] + v * LANES, scores);
-        hits[v] |= (scores >= load(thresholds + firstLane + v * LANES)) & bit;
+  // Frees the lanes whose lists no candidate from `place` on can change.
+  void retireSettled(size_t place) {
+    for (size_t lane = live; lane-- > 0;) {
+      const Shortlist& list = lanes[lane].list;
+      const float norm = lanes[lane].norm;
+      // Scoring raises the threshold. A long list waits until that may end its search.
+      if (2 * list.waiting() > list.k) {
+        bool isShort = lists.k < LEAST_SAMPLED_K;
+        if (isShort || isSettled(NEARLY * norm, place, list.threshold())) scoreWaiting(lane);
       }
+      if (!isSettled(norm, place, screen.thresholds[lane])) continue;
+      exchange(lanes[lane], lanes[--live]);
+      if (lane < live) seat(lane);
     }
-    UNROLL
-    for (size_t v = 0; v < Vectors; v++) store(tile.hits + v * LANES, hits[v]);
   }
 
-  // Hits are rare, so both loops go from one set bit to the next: n &= n − 1 clears the lowest.
-  template <size_t Vectors>
-  INLINE void keepHits(const Tile<Vectors>& tile, size_t place, size_t firstLane) {
-    uint64_t lanesHit = 0;
-    for (size_t i = 0; i < Vectors * LANES; i++) lanesHit |= uint64_t(tile.hits[i] != 0) << i;
+  // Offers a block of candidates to every live query. False if an index is out of range.
+  INLINE bool visitBlock(Pass pass, size_t firstVisit) {
+    uint32_t indexes[Screen::BLOCK];
+    size_t rows = 0;
+    for (; rows < Screen::BLOCK; rows++) {
+      const size_t place = placeOf(pass, firstVisit + rows);
+      if (place >= candidates) break;
+      const uint32_t index = indexes[rows] = order[place];
+      const uint32_t row = sketched.rows[place];
+      if (index >= y.rows || row >= y.rows) return false;
+      screen.setCandidate(rows, sketched.codes[row], sketched.termsAt(place, *this));
+    }
+    prefetchBlock(pass, firstVisit + Screen::BLOCK);
+    screen.forEachHit(rows, live, [&](size_t row, size_t lane, float bound) {
+      lanes[lane].list.add(bound, indexes[row]);
+      if (lanes[lane].list.isFull()) scoreWaiting(lane);
+    });
+    return true;
+  }
 
-    for (; lanesHit != 0; lanesHit &= lanesHit - 1) {
-      size_t i = size_t(__builtin_ctzll(lanesHit));
-      if (firstLane + i >= live) break;
-      Lane& lane = lanes[firstLane + i];
-      for (uint32_t hits = tile.hits[i]; hits != 0; hits &= hits - 1) {
-        size_t r = size_t(__builtin_ctz(hits));
-        uint32_t index = order[place + r];
-        if (!excluded.contains(lane.query, index)) lane.best.add(tile.scores[r][i], index);
-      }
-      thresholds[firstLane + i] = lane.best.threshold;
+  INLINE void prefetchBlock(Pass pass, size_t firstVisit) const {
+    for (size_t visit = firstVisit; visit < firstVisit + Screen::BLOCK; visit++) {
+      const uint32_t row = sketched.rows[least(placeOf(pass, visit), candidates - 1)];
+      if (row < y.rows) prefetch(sketched.codes[row], sketched.codes.stride);
     }
   }
 };

@@ -4,6 +4,8 @@ import type { KernelArray, KernelCall, Kernels } from './kernels.js'
 
 /** A sketch has a byte for each value, and fills whole cache lines. */
 const CACHE_LINE_BYTES = 64
+/** Beside each sketch lie its step, its length and that of its rounding error. */
+const FLOATS_PER_CODING = 3
 /** Fewer vectors than this stay in the processor's caches. */
 const LEAST_SKETCHED_BYTES = 8 * 2 ** 20
 
@@ -11,14 +13,14 @@ function bytesOfSketch(rank: number): number {
   return Math.ceil(rank / CACHE_LINE_BYTES) * CACHE_LINE_BYTES
 }
 
-/** Whether a search among these vectors waits for memory, and sketches would halve that. */
+/** Whether a single query among these vectors waits for memory, and sketches would halve that. */
 export function gainsBySketches({ data, rank, stride }: DenseMatrix): boolean {
   const isHalved = 2 * bytesOfSketch(rank) <= stride * data.BYTES_PER_ELEMENT
   return isHalved && data.byteLength >= LEAST_SKETCHED_BYTES
 }
 
 /**
- * The sketch and the step of every vector, made when they are first needed. They lie in the order
+ * The sketch and the coding of every vector, made when they are first needed. They lie in the order
  * of the search, which so reads straight on.
  */
 export class Sketches {
@@ -42,23 +44,23 @@ export class Sketches {
     return this.#keep(call)
   }
 
-  /** Makes them on another thread, after which `now` costs nothing. */
-  prepare(): Promise<void> {
-    this.#making ??= this.#makeInBackground()
+  /** Makes them on other threads, after which `now` costs nothing. */
+  prepare(threads: number | undefined): Promise<void> {
+    this.#making ??= this.#makeInBackground(threads)
     return this.#making
   }
 
-  async #makeInBackground(): Promise<void> {
+  async #makeInBackground(threads: number | undefined): Promise<void> {
     if (this.#arrays) return
     const call = this.#call()
-    await this.#kernels.run(call, { threads: 1 })
+    await this.#kernels.run(call, { threads })
     this.#keep(call)
   }
 
   #call(): KernelCall {
     const { data, rows, rank } = this.#vectors
     const sketches = this.#kernels.allocate((rows * bytesOfSketch(rank)) / data.BYTES_PER_ELEMENT)
-    const outputs = [sketches, new Float32Array(rows)]
+    const outputs = [sketches, new Float32Array(rows * FLOATS_PER_CODING)]
     return { kernel: 'Sketch', scalars: [rank], inputs: [data, this.#order], outputs }
   }
 

@@ -14,21 +14,21 @@ interface Candidates {
   readonly norms: Float32Array
   readonly scales?: Float32Array
   readonly biases?: Float32Array
-  /** Whether a few queries are screened on an 8-bit copy, which is made at the first of them. */
+  /** Whether even a few queries are screened on the 8-bit copy, as a batch always is. */
   readonly isSketched?: boolean
 }
 
 /** Up to this many queries, a matrix product would leave most of its lanes empty. */
 const MOST_SINGLE_QUERIES = 5
-/** With sketches, single queries are so much faster that a product pays only for more. */
-const MOST_SKETCHED_QUERIES = 16
 /** Screening this many pairs of a query and a candidate takes no longer than waking a thread. */
 const MOST_PAIRS_AT_ONCE = 50_000
+/** The most that a norm loses where its squares are too small for float32. */
+const NORM_UNDERFLOW = 2 ** -56
 
 /**
  * Exact top-k search. Trained vectors have very uneven norms, so candidates are visited by falling
- * norm, and a query stops as soon as ‖query‖·‖candidate‖ cannot beat its k-th best score. The
- * vectors are not copied.
+ * norm, and a query stops as soon as ‖query‖·‖candidate‖ cannot beat its k-th best score. Most
+ * others are ruled out on an 8-bit copy, made at first need. No list depends on the batch it is in.
  */
 export class VectorSearch {
   readonly #kernels: Kernels
@@ -41,7 +41,7 @@ export class VectorSearch {
     const { vectors, norms, scales, biases } = candidates
     this.#kernels = kernels
     this.#candidates = candidates
-    const bounds = scales ? norms.map((norm, index) => norm * scales[index]) : norms
+    const bounds = norms.map((norm, index) => (norm + NORM_UNDERFLOW) * (scales?.[index] ?? 1))
     this.#routes = new Routes(bounds, biases)
     const { order, places, reach, lift } = this.#routes.whole
     this.#sketches = new Sketches(kernels, vectors, order)
@@ -51,8 +51,9 @@ export class VectorSearch {
   /** The best candidates for each row of `queries`. */
   ranking(queries: DenseMatrix): Ranking {
     const { vectors, scales = ABSENT, biases = ABSENT, isSketched } = this.#candidates
-    const isScreened = isSketched && queries.rows <= MOST_SKETCHED_QUERIES
-    const plainKernel = queries.rows > MOST_SINGLE_QUERIES ? 'TopK' : 'TopKSingly'
+    const isBatch = queries.rows > MOST_SINGLE_QUERIES
+    const isScreened = isBatch || isSketched
+    const singleKernel = isSketched ? 'TopKSketched' : 'TopKSingly'
     const ranking = kernelRanking(this.#kernels, queries.rows, ({ excluded, allowed }) => {
       const { order, places, reach, lift } = allowed
         ? this.#routes.among(allowed)
@@ -65,15 +66,16 @@ export class VectorSearch {
         excluded.indexes,
       ]
       if (isScreened) inputs.push(...this.#sketches.now(), places)
-      return { kernel: isScreened ? 'TopKSketched' : plainKernel, scalars: [vectors.rank], inputs }
+      return { kernel: isBatch ? 'TopK' : singleKernel, scalars: [vectors.rank], inputs }
     })
     if (!isScreened) return ranking
     return {
       now: ranking.now,
       inBackground: async (filter, run) => {
-        await this.#sketches.prepare()
+        await this.#sketches.prepare(run?.threads)
         const pairs = queries.rows * (filter.allowed?.length ?? vectors.rows)
-        return pairs <= MOST_PAIRS_AT_ONCE ? ranking.now(filter) : ranking.inBackground(filter, run)
+        const isQuick = isSketched && pairs <= MOST_PAIRS_AT_ONCE
+        return isQuick ? ranking.now(filter) : ranking.inBackground(filter, run)
       },
     }
   }

@@ -8,6 +8,7 @@ import { pairScoreChecks } from './kernel-checks/pair-scores.js'
 import { rankerChecks } from './kernel-checks/ranker.js'
 import { rankingChecks } from './kernel-checks/ranking.js'
 import { regressionChecks } from './kernel-checks/regression.js'
+import { screeningChecks } from './kernel-checks/screening.js'
 import { successorChecks } from './kernel-checks/successors.js'
 import { threadChecks } from './kernel-checks/threads.js'
 import { tsneChecks } from './kernel-checks/tsne.js'
@@ -18,6 +19,7 @@ export const kernelChecks = {
   ...alsChecks,
   ...algebraChecks,
   ...rankingChecks,
+  ...screeningChecks,
   ...pairScoreChecks,
   ...successorChecks,
   ...regressionChecks,

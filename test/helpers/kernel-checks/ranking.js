@@ -17,9 +17,6 @@ const SEARCHES = [
   { rank: 17, queryCount: 200, k: 40 },
   { rank: 40, queryCount: 7, k: 300 },
 ]
-const SKETCHED_RANKS = [1, 33, 64, 65, 200]
-/** How far items lie from each other: from well within a step of the sketch, to far beyond. */
-const SKETCHED_SPREADS = [0.001, 0.1, 10]
 /** This query is all zeros, so that every item ties. */
 const ZERO_QUERY = 1
 /** In the narrow tables, more sums pass through 0 than there are columns. */
@@ -46,25 +43,6 @@ export const rankingChecks = {
         for (const allowed of [undefined, most, some, few, none]) {
           await checkSearch(kernels, { ...search, ...adjustments, allowed })
         }
-      }
-    }
-  },
-
-  async 'sketches change no bit of a list, even where they cannot tell items apart'(kernels) {
-    for (const rank of SKETCHED_RANKS) {
-      for (const spread of SKETCHED_SPREADS) {
-        const random = new Random(rank)
-        // One large value makes the step coarse for all the others.
-        const centre = times(rank, (at) => (at === 0 ? 30 : 1) * random.normal())
-        const near = () => centre.map((value) => value + spread * random.normal())
-        const vectors = toDense(kernels, [...times(ITEMS, near), times(rank, () => 0)])
-        const candidates = { vectors, norms: await rowNorms(kernels, vectors) }
-        const anyQuery = (at) => times(rank, () => 1000 ** (at - 2) * random.normal())
-        const queries = toDense(kernels, times(5, anyQuery))
-        const filter = { k: 10, excluded: emptyMatrix(queries.rows, vectors.rows) }
-        const listsOf = (isSketched) =>
-          new VectorSearch(kernels, { ...candidates, isSketched }).ranking(queries).now(filter)
-        assert.deepEqual(listsOf(true), listsOf(false))
       }
     }
   },

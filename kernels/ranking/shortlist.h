@@ -1,0 +1,119 @@
+// The best k of a stream of candidates that come with only a bound on their score.
+#pragma once
+
+#include "top-k-search.h"
+
+namespace {
+
+// Reading a vector costs far more than keeping a bound. So hits wait, and are then scored from the
+// highest bounds down, by which most of the others fall below the floor unread.
+struct Shortlist {
+  // Below every key.
+  static constexpr Key NO_FLOOR = 0;
+
+  size_t query;
+  size_t k;
+  // First come `scored` keys of scores, and then up to `count` those of bounds.
+  Key* keys;
+  size_t scored;
+  size_t count;
+  // All that was dropped is below this, so the list is right once it has k keys that are not.
+  Key floor;
+
+  // How many keys it needs room for.
+  static size_t capacity(size_t k) {
+    constexpr size_t KEYS_PER_PLACE = 4;
+    constexpr size_t LEAST_SPARE = 16;
+    return KEYS_PER_PLACE * k + LEAST_SPARE;
+  }
+
+  // An empty one, in room for `capacity(k)` keys.
+  static Shortlist over(Key* keys, size_t query, size_t k) {
+    return {query, k, keys, 0, 0, NO_FLOOR};
+  }
+
+  // No score below this can be kept.
+  INLINE float threshold() const { return floor == NO_FLOOR ? -INFINITE : scoreOf(floor); }
+
+  INLINE size_t waiting() const { return count - scored; }
+  INLINE bool isFull() const { return count == capacity(k); }
+  // False only if k was raised over a floor that then proved too high.
+  INLINE bool isComplete() const { return scored >= k || floor == NO_FLOOR; }
+
+  // A bound that is no number counts as infinite.
+  INLINE void add(float bound, uint32_t index) {
+    keys[count++] = keyOf(bound < INFINITE ? bound : INFINITE, index);
+  }
+
+  // Leaves no hit waiting, and at most k keys.
+  void score(const TopKSearch& search) {
+    Key* hits = keys + scored;
+    const size_t open = dropExcluded(search, hits, waiting());
+    const size_t first = least(open, k);
+    if (open > k) selectPlace(hits, open, k - 1);
+    scoreHits(search, hits, first);
+    scoreHits(search, hits + first, open - first);
+    count = scored;
+  }
+
+ private:
+  // Candidates are scored this many at once.
+  static constexpr size_t GROUP = 8;
+  // Their vectors are asked for this many places ahead.
+  static constexpr size_t AHEAD = 16;
+
+  // These two move what stays to the front, and count it.
+  INLINE size_t dropExcluded(const TopKSearch& search, Key* hits, size_t size) const {
+    size_t kept = 0;
+    for (size_t at = 0; at < size; at++) {
+      const Key hit = hits[at];
+      hits[kept] = hit;
+      kept += !search.excluded.contains(query, indexOf(hit));
+    }
+    return kept;
+  }
+
+  INLINE size_t dropLow(Key* hits, size_t size) const {
+    size_t kept = 0;
+    for (size_t at = 0; at < size; at++) {
+      const Key hit = hits[at];
+      hits[kept] = hit;
+      kept += hit >= floor;
+    }
+    return kept;
+  }
+
+  // `hits` lie at or after the end of the scored keys, which so grow only over those already read.
+  void scoreHits(const TopKSearch& search, Key* hits, size_t size) {
+    size = dropLow(hits, size);
+    if (size == 0) return;
+    const Dense<const float> y = search.y;
+    size_t fetched = 0;
+    for (size_t first = 0; first < size; first += GROUP) {
+      for (; fetched < least(first + GROUP + AHEAD, size); fetched++) {
+        prefetch(y[indexOf(hits[fetched])], y.stride);
+      }
+      scoreGroup(search, hits + first, least(GROUP, size - first));
+    }
+    if (scored < k) return;
+    selectPlace(keys, scored, k - 1);
+    scored = k;
+    floor = keys[k - 1];
+  }
+
+  INLINE void scoreGroup(const TopKSearch& search, const Key* hits, size_t size) {
+    const float* vectors[GROUP];
+    for (size_t i = 0; i < GROUP; i++) vectors[i] = search.y[indexOf(hits[least(i, size - 1)])];
+    float dots[GROUP];
+    dotEach<GROUP>(vectors, search.queries[query], search.y.stride, dots);
+    for (size_t i = 0; i < size; i++) {
+      const uint32_t index = indexOf(hits[i]);
+      const float score = search.scoreFrom(dots[i], index);
+      const Key key = keyOf(score, index);
+      keys[scored] = key;
+      scored += (key >= floor) & !__builtin_isnan(score);
+    }
+  }
+};
+
+}  // namespace
