@@ -4,7 +4,8 @@
 //
 //   x·y = t·s·(q·c + f·c + (q + f)·e) ≤ t·s·(q·c + F·C + X·E)
 //
-// by Cauchy and Schwarz, with F = ‖f‖, C = ‖c‖, E = ‖e‖ and X = ‖q‖ + F. A scale is not negative, so
+// by Cauchy and Schwarz, with F = ‖f‖, C = ‖c‖, E = ‖e‖ and X = ‖q‖ + F. A scale is not negative,
+// so
 //
 //   score ≤ s·scale·(t·(q·c) + t·F·C + t·X·E) + bias.
 //
@@ -18,11 +19,12 @@
 //   times the bias. All this is less than 2⁻¹¹·(X·(C + E) + |bias|), and for the bias alone less
 //   than 2⁻²⁰·|bias|. So F and X are raised by 2⁻¹¹·X, and the bias by 2⁻²⁰ of its size.
 // - Underflow. F and E are raised by 2⁻¹⁰, which is more than their squares can lose. With steps of
-//   LEAST_STEP or more, that keeps t·F and t·X normal. Each of the score's 2¹³ operations loses less
-//   than 2⁻¹²⁶, so the bias is raised by 2⁻¹¹²·(1 + scale). Where s·scale is below LEAST_STEP, that
-//   takes its place and E grows by 2·C: the bracket is then at least t·X·(C + E), which bounds
+//   LEAST_STEP or more, that keeps t·F and t·X normal. Each of the score's 2¹³ operations loses
+//   less than 2⁻¹²⁶, so the bias is raised by 2⁻¹¹²·(1 + scale). Where s·scale is below LEAST_STEP,
+//   that takes its place and E grows by 2·C: the bracket is then at least t·X·(C + E), which bounds
 //   |x·y| / s and is not negative, so a larger factor only raises it.
-// - A query that is not finite gives a bound that is infinite or no number, which rules out nothing.
+// - A query that is not finite gives a bound that is infinite or no number, which rules out
+// nothing.
 //   The product x·y of finite vectors is taken not to overflow.
 #pragma once
 

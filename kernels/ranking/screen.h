@@ -1,4 +1,5 @@
-// Bounding the scores of a block of candidates for many queries, as a matrix product of their codes.
+// Bounding the scores of a block of candidates for many queries, as a matrix product of their
+// codes.
 #pragma once
 
 #include "score-bound.h"
@@ -15,10 +16,12 @@ class Screen {
 
   // One for each lane. A bound below it is no hit.
   float* thresholds;
+  // The sketches of the next block, which are fetched while this one is multiplied.
+  const int8_t* upcoming[BLOCK];
 
   Screen() = default;
 
-  Screen(Scratch& scratch, size_t rank) : rank(rank), pitch(roundUp(rank, CACHE_LINE_BYTES)) {
+  Screen(Scratch& scratch, size_t rank) : rank(rank), pitch(roundUp(rank, CODES_PER_RUN)) {
     thresholds = scratch.take<float>(MOST_QUERIES);
     steps = scratch.take<float>(MOST_QUERIES);
     errors = scratch.take<float>(MOST_QUERIES);
@@ -40,12 +43,13 @@ class Screen {
     clear(candidates, BLOCK);
   }
 
-  void setQuery(size_t lane, const float* x) {
-    auto terms = termsOfQuery(encode(queryCodes, x, roundUp(rank, PADDING), LARGEST_RIGHT_CODE));
+  // The query's bounds get this share of their allowance for error. Only with 1 are they bounds.
+  void setQuery(size_t lane, const float* x, float errorShare) {
+    auto terms = termsOfQuery(encode(queryCodes, x, roundUp(rank, PADDING), RIGHT_LIMITS));
     writeRight(panelOf(lane) + lane % PANEL, queryCodes, rank);
     steps[lane] = terms.step;
-    errors[lane] = terms.error;
-    lengths[lane] = terms.length;
+    errors[lane] = errorShare * terms.error;
+    lengths[lane] = errorShare * terms.length;
   }
 
   INLINE void setCandidate(size_t row, const int8_t* sketch, CandidateTerms terms) {
@@ -100,7 +104,8 @@ class Screen {
   template <size_t Vectors>
   __attribute__((noinline)) void boundPanel(size_t rows, size_t firstLane) {
     for (size_t first = 0; first < rows; first += TILE_ROWS) {
-      Vector<CodeLane> totals[TILE_ROWS][Vectors];
+      for (size_t r = 0; firstLane == 0 && r < TILE_ROWS; r++) prefetch(upcoming[first + r], pitch);
+      Vector<CodeLane> totals[TILE_ROWS][Vectors] = {};
       multiplyCodes(block + first * pitch, pitch, panelOf(firstLane), rank, totals);
       boundTile(totals, first, firstLane);
     }

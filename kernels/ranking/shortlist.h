@@ -28,8 +28,8 @@ struct Shortlist {
   }
 
   // An empty one, in room for `capacity(k)` keys.
-  static Shortlist over(Key* keys, size_t query, size_t k) {
-    return {query, k, keys, 0, 0, NO_FLOOR};
+  static Shortlist over(Key* keys, size_t query, size_t k, Key floor) {
+    return {query, k, keys, 0, 0, floor};
   }
 
   // No score below this can be kept.
@@ -37,7 +37,7 @@ struct Shortlist {
 
   INLINE size_t waiting() const { return count - scored; }
   INLINE bool isFull() const { return count == capacity(k); }
-  // False only if k was raised over a floor that then proved too high.
+  // False only if it started with a floor that proved too high.
   INLINE bool isComplete() const { return scored >= k || floor == NO_FLOOR; }
 
   // A bound that is no number counts as infinite.
@@ -45,12 +45,20 @@ struct Shortlist {
     keys[count++] = keyOf(bound < INFINITE ? bound : INFINITE, index);
   }
 
+  // For a list that is never scored: takes the hits at their word, and keeps the best k.
+  void trim(const Sparse& excluded) {
+    scored += dropExcluded(excluded, keys + scored, waiting());
+    keepBest();
+    count = scored;
+  }
+
   // Leaves no hit waiting, and at most k keys.
   void score(const TopKSearch& search) {
     Key* hits = keys + scored;
-    const size_t open = dropExcluded(search, hits, waiting());
-    const size_t first = least(open, k);
-    if (open > k) selectPlace(hits, open, k - 1);
+    const size_t open = dropExcluded(search.excluded, hits, waiting());
+    // With only k of them, the floor would be the score of the most overrated one.
+    const size_t first = least(open, k + divideUp(k, PLACES_PER_EXTRA));
+    if (open > first) selectPlace(hits, open, first);
     scoreHits(search, hits, first);
     scoreHits(search, hits + first, open - first);
     count = scored;
@@ -61,14 +69,28 @@ struct Shortlist {
   static constexpr size_t GROUP = 8;
   // Their vectors are asked for this many places ahead.
   static constexpr size_t AHEAD = 16;
+  // The first round of scoring takes k hits, and one more for so many of those.
+  static constexpr size_t PLACES_PER_EXTRA = 8;
+  static constexpr size_t MARKS = 4096;
+  // Searching the excluded indexes takes as long as marking this many.
+  static constexpr size_t MARKS_PER_SEARCH = 8;
 
   // These two move what stays to the front, and count it.
-  INLINE size_t dropExcluded(const TopKSearch& search, Key* hits, size_t size) const {
+  INLINE size_t dropExcluded(const Sparse& excluded, Key* hits, size_t size) const {
+    const size_t length = excluded.length(query);
+    if (length == 0 || size == 0) return size;
+    // A mark for each remainder of an excluded index spares most hits the search.
+    uint8_t isMarked[MARKS];
+    const bool marksPay = length < MARKS && length < MARKS_PER_SEARCH * size;
+    __builtin_memset(isMarked, !marksPay, MARKS);
+    const uint32_t* indexes = excluded.indexes + excluded.offsets[query];
+    for (size_t at = 0; marksPay && at < length; at++) isMarked[indexes[at] % MARKS] = true;
+
     size_t kept = 0;
     for (size_t at = 0; at < size; at++) {
-      const Key hit = hits[at];
-      hits[kept] = hit;
-      kept += !search.excluded.contains(query, indexOf(hit));
+      const uint32_t index = indexOf(hits[at]);
+      hits[kept++] = hits[at];
+      if (isMarked[index % MARKS]) kept -= excluded.contains(query, index);
     }
     return kept;
   }
@@ -95,6 +117,10 @@ struct Shortlist {
       }
       scoreGroup(search, hits + first, least(GROUP, size - first));
     }
+    keepBest();
+  }
+
+  void keepBest() {
     if (scored < k) return;
     selectPlace(keys, scored, k - 1);
     scored = k;

@@ -28,11 +28,33 @@ INLINE float largestSizeIn(const float* vector, size_t size) {
   return loadAs<float>(&largest);
 }
 
-// Rounds a padded vector to codes, of which none is larger than `largestCode`.
+// The length of the longest part, as codes.h defines those, of `factor` times a padded vector.
+INLINE float longestPartOf(const float* vector, size_t size, float factor) {
+  float longest = 0;
+  for (size_t run = 0; run < size; run += CODES_PER_RUN) {
+    Floats squares = {};
+    for (size_t d = run; d < least(size, run + CODES_PER_RUN); d += LANES) {
+      Floats values = load(vector + d) * factor;
+      squares += values * values;
+    }
+    Quad quad = foldToQuad(squares);
+    longest = greatest(longest, greatest(quad[0] + quad[1], quad[2] + quad[3]));
+  }
+  return squareRoot(longest);
+}
+
+// The least step that keeps a vector's codes within the limits.
+INLINE float stepFor(const float* vector, size_t size, CodeLimits limits) {
+  const float step = greatest(LEAST_STEP, largestSizeIn(vector, size) / limits.size);
+  if (limits.partLength == INFINITE) return step;
+  return step * greatest(1.0f, longestPartOf(vector, size, 1 / step) / limits.partLength);
+}
+
+// Rounds a padded vector to codes.
 template <class T>
-Coding encode(T* codes, const float* vector, size_t size, float largestCode) {
+Coding encode(T* codes, const float* vector, size_t size, CodeLimits limits) {
   using Narrow = typename VectorOf<T, LANES * sizeof(T)>::Type;
-  const float step = greatest(LEAST_STEP, largestSizeIn(vector, size) / largestCode);
+  const float step = stepFor(vector, size, limits);
   const float inverse = 1 / step;
   Floats lengths = {};
   Floats errors = {};
@@ -85,7 +107,7 @@ struct Sketch {
         const size_t end = least(row + 2 * BURST, rows.end);
         for (size_t next = row + BURST; next < end; next++) prefetch(y[order[next]], y.stride);
       }
-      codings[row] = encode(sketches[row], y[order[row]], y.stride, INT8_MAX);
+      codings[row] = encode(sketches[row], y[order[row]], y.stride, LEFT_LIMITS);
     }
     return true;
   }

@@ -34,7 +34,7 @@ struct TopKSketched : TopKSingly {
  private:
   void prepare(const float* x) {
     clear(codes, sketched.codes.stride);
-    terms = termsOfQuery(encode(codes, x, y.stride, LARGEST_SHORT_CODE));
+    terms = termsOfQuery(encode(codes, x, y.stride, SHORT_LIMITS));
     for (size_t d = 0; d < sketched.codes.stride / 2; d++) {
       evens[d] = codes[2 * d];
       odds[d] = codes[2 * d + 1];

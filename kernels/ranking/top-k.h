@@ -9,9 +9,10 @@ namespace {
 // The lists of TopKSingly, bit for bit. A product of codes bounds every score, and only the vectors
 // that may be among the best are read. A settled query gives its lane to the last live one.
 //
-// A long list would change thousands of times before its threshold is high. So a sample of the
-// candidates goes first, for a shorter list, whose last score is nearly always below the k-th best
-// of all. The others have to beat that. The rare query that so ends short of k is searched again.
+// A long list would change thousands of times before its threshold is high. So a search starts from
+// a guess: the last score of a shorter list among a sample of the candidates, which is nearly
+// always below the k-th best of all. The rare query that so ends short of k is searched again
+// without one.
 //
 // Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopK : TopKSearch {
@@ -19,22 +20,27 @@ struct TopK : TopKSearch {
   static constexpr size_t MOST_KEYS = size_t(1) << 22;
   // Settled queries are looked for once a round.
   static constexpr size_t VISITS_PER_ROUND = 256;
-  // The sample is one candidate in this many.
-  static constexpr size_t SAMPLE_GAP = 16;
+  // The sample is one candidate in a gap, which is as near as can be to the one that gives this
+  // many.
+  static constexpr size_t SAMPLE_SIZE = 4096;
+  static constexpr size_t LEAST_GAP = 16;
+  static constexpr size_t MOST_GAP = 32;
   // It pays from this k on, and with this many candidates for each place.
   static constexpr size_t LEAST_SAMPLED_K = 64;
   static constexpr size_t LEAST_CANDIDATES_PER_PLACE = 4;
   // Its list exceeds its share of k by so many standard deviations. About 1 in 1,000 falls short.
   static constexpr float SAMPLE_DEVIATIONS = 3.5f;
-  // A query is nearly settled if it would be with this share of its norm.
-  static constexpr float NEARLY = 0.85f;
-
-  // The candidates that one pass visits.
-  enum class Pass { ALL, SAMPLE, REST };
+  // Its scores are lowered by about so many standard deviations of their error, for the sake of
+  // ties.
+  static constexpr float ERROR_DEVIATIONS = 4;
+  // Scoring a hit takes as long as visiting some tens of candidates. It waits for this many.
+  static constexpr size_t VISITS_PER_HIT = 64;
 
   struct Lane {
     Shortlist list;
     float norm;
+    // The visit at which its waiting hits were last taken for the sake of settling.
+    size_t takenAt;
   };
 
   size_t tasks;
@@ -45,6 +51,8 @@ struct TopK : TopKSearch {
   size_t live;
   Lane* lanes;
   Key* keys;
+  // The present pass visits one candidate in this many.
+  size_t gap;
 
   TopK(Arguments& in, Scratch& scratch) : TopKSearch(in), sketched(in, *this) {
     size_t keysPerQuery = Shortlist::capacity(placesFilled());
@@ -58,119 +66,127 @@ struct TopK : TopKSearch {
   bool run(size_t task) {
     const Range range = Range::of(task, queriesPerTask, queries.rows);
     size_t count = range.end - range.first;
-    for (size_t lane = 0; lane < count; lane++) lanes[lane].list.query = range.first + lane;
+    for (size_t lane = 0; lane < count; lane++) {
+      lanes[lane].list.query = range.first + lane;
+      lanes[lane].list.floor = Shortlist::NO_FLOOR;
+    }
     screen.reset();
-
-    if (lists.k >= LEAST_SAMPLED_K && candidates / LEAST_CANDIDATES_PER_PLACE >= lists.k) {
-      start(count, placesOfSample());
-      if (!search(Pass::SAMPLE, count)) return false;
-      for (size_t lane = 0; lane < count; lane++) lanes[lane].list.k = lists.k;
-      if (!search(Pass::REST, count)) return false;
+    if (!guessFloors(count)) return false;
+    gap = 1;
+    while (count > 0) {
+      if (!search(count, placesFilled())) return false;
       count = writeComplete(count);
     }
-    start(count, placesFilled());
-    if (!search(Pass::ALL, count)) return false;
-    writeComplete(count);
     return true;
   }
 
  private:
   size_t placesFilled() const { return greatest<size_t>(1, least(lists.k, candidates)); }
 
-  size_t placesOfSample() const {
-    const float share = float(lists.k) / SAMPLE_GAP;
-    return size_t(share + SAMPLE_DEVIATIONS * squareRoot(share)) + 1;
+  INLINE bool isSampling() const { return gap > 1; }
+  INLINE size_t placeOf(size_t visit) const { return visit * gap + gap / 2; }
+
+  // Gives the first lanes a floor, where that pays. False if an index is out of range.
+  bool guessFloors(size_t count) {
+    if (lists.k < LEAST_SAMPLED_K || candidates / LEAST_CANDIDATES_PER_PLACE < lists.k) return true;
+    gap = least(MOST_GAP, greatest(LEAST_GAP, candidates / SAMPLE_SIZE));
+    const float share = float(lists.k) / float(gap);
+    return search(count, size_t(share + SAMPLE_DEVIATIONS * squareRoot(share)) + 2);
   }
 
-  // The place of a pass's n-th candidate.
-  static INLINE size_t placeOf(Pass pass, size_t visit) {
-    if (pass == Pass::ALL) return visit;
-    if (pass == Pass::SAMPLE) return visit * SAMPLE_GAP + SAMPLE_GAP - 1;
-    return visit + visit / (SAMPLE_GAP - 1);
-  }
-
-  // Gives the queries of the first lanes an empty list of k places.
-  void start(size_t count, size_t k) {
-    for (size_t lane = 0; lane < count; lane++) {
-      const size_t query = lanes[lane].list.query;
-      Key* ownKeys = keys + lane * Shortlist::capacity(placesFilled());
-      lanes[lane] = {Shortlist::over(ownKeys, query, k), normOf(query)};
-    }
-  }
-
-  // Moves the lanes whose lists fell short to the front, and counts them.
+  // Moves the lanes whose lists fell short to the front, without their floors, and counts them.
   size_t writeComplete(size_t count) {
     size_t incomplete = 0;
     for (size_t lane = 0; lane < count; lane++) {
-      const Shortlist& list = lanes[lane].list;
-      if (list.isComplete()) lists.write(list.query, list.keys, list.scored);
-      else lanes[incomplete++] = lanes[lane];
+      Shortlist& list = lanes[lane].list;
+      if (list.isComplete()) {
+        lists.write(list.query, list.keys, list.scored);
+      } else {
+        list.floor = Shortlist::NO_FLOOR;
+        lanes[incomplete++] = lanes[lane];
+      }
     }
     return incomplete;
   }
 
-  // Runs a pass for the first lanes, which it reorders. False if an index is out of range.
-  bool search(Pass pass, size_t count) {
-    live = count;
-    for (size_t lane = 0; lane < live; lane++) seat(lane);
-    for (size_t visit = 0; live > 0 && placeOf(pass, visit) < candidates; visit += Screen::BLOCK) {
-      if (visit % VISITS_PER_ROUND == 0) retireSettled(placeOf(pass, visit));
-      if (!visitBlock(pass, visit)) return false;
+  // One pass, for lists of k places above the floors of the first lanes, which it reorders. False
+  // if an index is out of range.
+  bool search(size_t count, size_t k) {
+    for (live = 0; live < count; live++) {
+      const Shortlist& last = lanes[live].list;
+      Key* ownKeys = keys + live * Shortlist::capacity(placesFilled());
+      lanes[live] = {Shortlist::over(ownKeys, last.query, k, last.floor), normOf(last.query), 0};
+      seat(live);
     }
-    for (size_t lane = 0; lane < count; lane++) lanes[lane].list.score(*this);
+    for (size_t visit = 0; live > 0 && placeOf(visit) < candidates; visit += Screen::BLOCK) {
+      if (visit % VISITS_PER_ROUND == 0) retireSettled(visit);
+      if (!visitBlock(visit)) return false;
+    }
+    for (size_t lane = 0; lane < count; lane++) takeWaiting(lane);
     return true;
   }
 
   void seat(size_t lane) {
-    screen.setQuery(lane, queries[lanes[lane].list.query]);
+    // Errors that fall at random add up to 1 / √rank of their bound.
+    const float share = isSampling() ? -least(1.0f, ERROR_DEVIATIONS / squareRoot(float(rank))) : 1;
+    screen.setQuery(lane, queries[lanes[lane].list.query], share);
     screen.thresholds[lane] = lanes[lane].list.threshold();
   }
 
-  void scoreWaiting(size_t lane) {
-    lanes[lane].list.score(*this);
-    screen.thresholds[lane] = lanes[lane].list.threshold();
+  // A sample needs no exact scores.
+  void takeWaiting(size_t lane) {
+    Shortlist& list = lanes[lane].list;
+    if (isSampling()) list.trim(excluded);
+    else list.score(*this);
+    screen.thresholds[lane] = list.threshold();
   }
 
-  // Frees the lanes whose lists no candidate from `place` on can change.
-  void retireSettled(size_t place) {
+  // Taking the hits raises the threshold, so that a query settles sooner. But a long list would
+  // read many vectors that later hits displace.
+  INLINE bool isWorthTaking(const Lane& lane, size_t visit) const {
+    const size_t waiting = lane.list.waiting();
+    if (lane.list.k < LEAST_SAMPLED_K && 2 * waiting > lane.list.k) return true;
+    return waiting > 0 &&
+           visit - lane.takenAt > VISITS_PER_HIT * greatest(waiting, lane.list.k / 2);
+  }
+
+  // Frees the lanes whose lists no candidate from this visit on can change.
+  void retireSettled(size_t visit) {
     for (size_t lane = live; lane-- > 0;) {
-      const Shortlist& list = lanes[lane].list;
-      const float norm = lanes[lane].norm;
-      // Scoring raises the threshold. A long list waits until that may end its search.
-      if (2 * list.waiting() > list.k) {
-        bool isShort = lists.k < LEAST_SAMPLED_K;
-        if (isShort || isSettled(NEARLY * norm, place, list.threshold())) scoreWaiting(lane);
+      if (isWorthTaking(lanes[lane], visit)) {
+        takeWaiting(lane);
+        lanes[lane].takenAt = visit;
       }
-      if (!isSettled(norm, place, screen.thresholds[lane])) continue;
+      if (!isSettled(lanes[lane].norm, placeOf(visit), screen.thresholds[lane])) continue;
       exchange(lanes[lane], lanes[--live]);
       if (lane < live) seat(lane);
     }
   }
 
   // Offers a block of candidates to every live query. False if an index is out of range.
-  INLINE bool visitBlock(Pass pass, size_t firstVisit) {
+  INLINE bool visitBlock(size_t firstVisit) {
     uint32_t indexes[Screen::BLOCK];
     size_t rows = 0;
     for (; rows < Screen::BLOCK; rows++) {
-      const size_t place = placeOf(pass, firstVisit + rows);
+      const size_t place = placeOf(firstVisit + rows);
       if (place >= candidates) break;
       const uint32_t index = indexes[rows] = order[place];
       const uint32_t row = sketched.rows[place];
       if (index >= y.rows || row >= y.rows) return false;
       screen.setCandidate(rows, sketched.codes[row], sketched.termsAt(place, *this));
     }
-    prefetchBlock(pass, firstVisit + Screen::BLOCK);
+    announceBlock(firstVisit + Screen::BLOCK);
     screen.forEachHit(rows, live, [&](size_t row, size_t lane, float bound) {
       lanes[lane].list.add(bound, indexes[row]);
-      if (lanes[lane].list.isFull()) scoreWaiting(lane);
+      if (lanes[lane].list.isFull()) takeWaiting(lane);
     });
     return true;
   }
 
-  INLINE void prefetchBlock(Pass pass, size_t firstVisit) const {
-    for (size_t visit = firstVisit; visit < firstVisit + Screen::BLOCK; visit++) {
-      const uint32_t row = sketched.rows[least(placeOf(pass, visit), candidates - 1)];
-      if (row < y.rows) prefetch(sketched.codes[row], sketched.codes.stride);
+  INLINE void announceBlock(size_t firstVisit) {
+    for (size_t at = 0; at < Screen::BLOCK; at++) {
+      const uint32_t row = sketched.rows[least(placeOf(firstVisit + at), candidates - 1)];
+      screen.upcoming[at] = sketched.codes[least<size_t>(row, y.rows - 1)];
     }
   }
 };

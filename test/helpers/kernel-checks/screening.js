@@ -17,7 +17,7 @@ const HIGHEST_RANK = 4096
 /** A float32 score may be off by this share of its terms, and by this much from underflow. */
 const ROUNDING = 2 ** -18
 const UNDERFLOW = 2 ** -112
-/** A batch tries every 16th candidate first. */
+/** A batch guesses its thresholds from the middle one of every so many candidates. */
 const SAMPLE_GAP = 16
 
 const normal = (random, rank, size = 1) => times(rank, () => size * random.normal())
@@ -113,7 +113,7 @@ export const screeningChecks = {
 
   async 'a list is whole where the sample holds all the best'(kernels) {
     // Norms fall with the index, so the index is the place in the search.
-    const isSampled = (item) => item % SAMPLE_GAP === SAMPLE_GAP - 1
+    const isSampled = (item) => item % SAMPLE_GAP === SAMPLE_GAP / 2
     const items = times(ITEMS, (item) => (isSampled(item) ? [ITEMS - item, 0] : [0, ITEMS - item]))
     const queries = times(QUERIES, (query) => (query % 2 ? [1, 0.001] : [1, 1]))
     await checkRoutes(kernels, { items, queries, k: 100 }, 'a misleading sample')
