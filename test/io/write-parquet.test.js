@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs'
 import fc from 'fast-check'
 import { beforeAll, describe, expect, test } from 'vitest'
+import { IdIndex } from '../../src/data/id-index.js'
 import { TextList } from '../../src/data/text-list.js'
 import { Database, sqlText } from '../../src/io/duckdb.js'
 import { writeTable } from '../../src/io/write/table.js'
@@ -119,7 +120,7 @@ test('vectors that are longer than a page stay whole', async () => {
 })
 
 describe('lists that fill several row groups', () => {
-  const USERS = 2500
+  const USERS = 4300
   const ITEMS = 70_001
   const K = 500
   const ROWS = USERS * K
@@ -128,9 +129,11 @@ describe('lists that fill several row groups', () => {
   const LISTS_FILE = sqlText(lists)
   const named = (count) => TextList.of(Array.from({ length: count }, (_, at) => `é${at}`))
   const cellsOf = (Type, cellAt) => new Type(ROWS).map((_, row) => cellAt(row))
+  const FIRST_USER = 1000
+  const userNames = Array.from({ length: USERS }, (_, at) => `é${FIRST_USER + at}`)
   const table = {
     columns: [
-      { name: 'user', type: 'text', texts: named(USERS) },
+      { name: 'user', type: 'text', texts: IdIndex.from(userNames) },
       { name: 'item', type: 'text', texts: named(ITEMS) },
       { name: 'rank', type: 'integer' },
       { name: 'score', type: 'float' },
@@ -150,7 +153,7 @@ describe('lists that fill several row groups', () => {
   beforeAll(() => writeTable(lists, table))
 
   test('have every row in its place', async () => {
-    const isRight = `u = 'é' || n // ${K} AND i = 'é' || n * ${ITEM_STEP} % ${ITEMS}
+    const isRight = `u = 'é' || ${FIRST_USER} + n // ${K} AND i = 'é' || n * ${ITEM_STEP} % ${ITEMS}
       AND r = 1 + n % ${K} AND s = 100 - n // 16`
     const counts = `SELECT count(*)::INT, count_if(${isRight})::INT FROM ${NUMBERED}`
     expect(await ask(counts)).toEqual([[ROWS, ROWS]])

@@ -21,7 +21,7 @@ const NATURAL_ORDER = struct({ 1: struct() })
 /** A page has at most this many values, unless one vector is longer. */
 const PAGE_VALUES = 1 << 15
 /** A row group is built in memory, and ends when it has reached either of these. */
-const GROUP_ROWS = 1 << 20
+const GROUP_ROWS = 1 << 21
 const GROUP_BYTES = 1 << 26
 
 /** Writes a table as Parquet, one row group at a time. */

@@ -58,7 +58,8 @@ class Range {
   widen(values: Values): void {
     if (values.length === 0) return
     this.#ends ??= pairOf(values)
-    let [least, most] = this.#ends
+    let least = this.#ends[0]
+    let most = this.#ends[1]
     for (let at = 0; at < values.length; at++) {
       if (values[at] < least) least = values[at]
       if (values[at] > most) most = values[at]
@@ -105,10 +106,12 @@ export class NarrowEncoder implements ValueEncoder<Narrow> {
   #hasTooMany = false
 
   encode(values: Narrow): EncodedValues {
-    this.#range.widen(values)
+    const knownBefore = this.#dictionary.size
     const words = new Int32Array(values.buffer, values.byteOffset, values.length)
     const codes = this.#hasTooMany ? undefined : this.#dictionary.codesOf(words)
     this.#hasTooMany = !codes
+    const hasNewValues = !codes || this.#dictionary.size > knownBefore
+    if (hasNewValues) this.#range.widen(values)
     return codes ? encodeCodes(codes, this.#dictionary.size) : writtenOut(values)
   }
 

@@ -1,4 +1,5 @@
 // The values of one column in one row group, as the bodies of pages.
+import { IdIndex } from '../../../data/id-index.js'
 import type { TextList } from '../../../data/text-list.js'
 import { bitsFor, packBits, runsOrBits } from './packing.js'
 
@@ -54,8 +55,13 @@ export class BooleanEncoder implements ValueEncoder<Int32Array> {
 
 /** Each text of a dictionary follows its length. */
 const LENGTH_BYTES = 4
+const WORD_BYTES = Int32Array.BYTES_PER_ELEMENT
 /** Bounds stand in the footer, which longer ones would swell. */
 const LONGEST_BOUND = 256
+
+function viewOf({ buffer, byteOffset, byteLength }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, byteLength)
+}
 
 /** Indexes of texts. Each text is copied once for a group, however many rows hold it. */
 export class TextEncoder implements ValueEncoder<Int32Array> {
@@ -75,20 +81,30 @@ export class TextEncoder implements ValueEncoder<Int32Array> {
     const known = this.#codes
     const codes = new Int32Array(indexes.length)
     for (let at = 0; at < indexes.length; at++) {
-      codes[at] = (known[indexes[at]] || this.#add(indexes[at])) - 1
+      // With no branch in this loop, its fetches from all over the table overlap.
+      codes[at] = known[indexes[at]] - 1
+    }
+    for (let at = 0; at < indexes.length; at++) {
+      if (codes[at] < 0) codes[at] = (known[indexes[at]] || this.#add(indexes[at])) - 1
     }
     return encodeCodes(codes, this.#used.length)
   }
 
   dictionary(): Dictionary {
-    const { bytes: source, offsets } = this.#texts
+    const { offsets } = this.#texts
     const bytes = Buffer.allocUnsafe(this.dictionaryBytes)
+    const source = viewOf(this.#texts.bytes)
+    const target = viewOf(bytes)
     let end = 0
     for (const index of this.#used) {
+      let at = offsets[index]
       const last = offsets[index + 1]
-      end = bytes.writeUInt32LE(last - offsets[index], end)
+      end = bytes.writeUInt32LE(last - at, end)
       // A call to `copy` costs more than a short id's bytes do.
-      for (let at = offsets[index]; at < last; at++) bytes[end++] = source[at]
+      for (; at + WORD_BYTES <= last; at += WORD_BYTES, end += WORD_BYTES) {
+        target.setInt32(end, source.getInt32(at))
+      }
+      while (at < last) bytes[end++] = source.getUint8(at++)
     }
     return { size: this.#used.length, bytes }
   }
@@ -113,6 +129,8 @@ export class TextEncoder implements ValueEncoder<Int32Array> {
   }
 
   #isBefore(one: number, other: number): boolean {
+    // Ids are in order already.
+    if (this.#texts instanceof IdIndex) return one < other
     const { bytes, offsets } = this.#texts
     const length = offsets[one + 1] - offsets[one]
     const otherLength = offsets[other + 1] - offsets[other]
