@@ -1,6 +1,6 @@
 import type { Side } from '../algorithms/algorithm.js'
 import { everyone } from '../algorithms/subjects.js'
-import { listOf } from '../compute/ranked.js'
+import type { RankedLists } from '../compute/ranked.js'
 import type { Interactions } from '../data/interactions.js'
 import { TextList } from '../data/text-list.js'
 import type { Batch, OutputColumn, OutputTable } from '../io/write/output.js'
@@ -33,7 +33,6 @@ interface ListRows {
   readonly found: Int32Array
   readonly ranks: Int32Array
   readonly scores: Float32Array
-  readonly fallbacks: Int32Array
 }
 
 /**
@@ -71,9 +70,9 @@ function itemListTable(
     let unknown = 0
     for await (const batch of source) {
       unknown += sumOf(batch.unknown)
-      const { owners, found, ranks, scores, fallbacks } = rowsOf(batch, userOf)
+      const { owners, found, ranks, scores } = rowsOf(batch, userOf)
       const cells = [owners, found, ranks, scores, ...itemDetails(model, found)]
-      if (marksFallbacks) cells.push(fallbacks)
+      if (marksFallbacks) cells.push(forEachPlace(batch.lists, (query) => batch.unknown[query]))
       yield [...cells, ...attributes.map((attribute) => attributeCells(attribute, found))]
     }
     if (unknown === 0) return
@@ -140,28 +139,46 @@ function itemDetails(model: OpenModel, items: Int32Array): Int32Array[] {
   return cells
 }
 
-function rowsOf(
-  { start, lists, unknown }: ListBatch,
-  ownerOf: (query: number) => number,
-): ListRows {
-  const size = sumOf(lists.lengths)
-  const owners = new Int32Array(size)
-  const found = new Int32Array(size)
-  const ranks = new Int32Array(size)
-  const scores = new Float32Array(size)
-  const fallbacks = new Int32Array(size)
+function rowsOf({ start, lists }: ListBatch, ownerOf: (query: number) => number): ListRows {
   const allRanks = indexesBetween(1, lists.k + 1)
+  const ranks = new Int32Array(sumOf(lists.lengths))
   let row = 0
-  for (const [query, length] of lists.lengths.entries()) {
-    const first = query * lists.k
-    owners.fill(ownerOf(start + query), row, row + length)
-    found.set(listOf(lists, query), row)
+  for (const length of lists.lengths) {
     ranks.set(allRanks.subarray(0, length), row)
-    scores.set(lists.scores.subarray(first, first + length), row)
-    fallbacks.fill(unknown[query], row, row + length)
     row += length
   }
-  return { owners, found, ranks, scores, fallbacks }
+  return {
+    owners: forEachPlace(lists, (query) => ownerOf(start + query)),
+    found: filledPlaces(lists, lists.indexes),
+    ranks,
+    scores: filledPlaces(lists, lists.scores),
+  }
+}
+
+/** Each query's cell, once for every filled place of its list. */
+function forEachPlace({ lengths }: RankedLists, cellOf: (query: number) => number): Int32Array {
+  const cells = new Int32Array(sumOf(lengths))
+  let row = 0
+  for (const [query, length] of lengths.entries()) {
+    cells.fill(cellOf(query), row, row + length)
+    row += length
+  }
+  return cells
+}
+
+/** The indexes or the scores of the lists, without the gaps after short ones. */
+function filledPlaces<Places extends Int32Array | Float32Array>(
+  { k, lengths }: RankedLists,
+  places: Places,
+): Places {
+  if (sumOf(lengths) === places.length) return places
+  const packed = places.slice()
+  let row = 0
+  for (const [query, length] of lengths.entries()) {
+    packed.copyWithin(row, query * k, query * k + length)
+    row += length
+  }
+  return packed.subarray(0, row) as Places
 }
 
 function sumOf(counts: Uint8Array | Uint32Array): number {
