@@ -1,18 +1,21 @@
 // Draws docs/speed.svg from the results that bench/run.js has recorded.
+//
+//   node bench/chart.js [RESULTS] [CHART]
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { scaleLog } from 'd3-scale'
-import { fastestPeer } from './contenders.js'
+import { fastestPeer, ratioTo } from './contenders.js'
 import { benchFolder, dataFolder } from './datasets.js'
 
 // In pixels.
-const WIDTH = 760
-const PLOT = { left: 330, right: 660, top: 48 }
-const ROW = { height: 22, barTop: 3, barHeight: 14, baseline: 14 }
+const WIDTH = 900
+const PLOT = { left: 440, right: 740, top: 48 }
+const ROW = { height: 22, barTop: 3, barHeight: 14, baseline: 14, middle: 10 }
 const GAP = { title: 8, ratio: 6, tickLabel: 10, gridAbove: 4, gridBelow: 10, bottom: 12 }
 const HEADING_BASELINE = 18
+const HEADING = 'Times as fast as the peer, on two threads: median and range'
 
-const COLOURS = { text: '#1b2130', faint: '#5d6678', grid: '#e1e4ea', bar: '#3b6fd4' }
+const COLOURS = { text: '#1b2130', faint: '#5d6678', grid: '#e1e4ea', bar: '#7ea2e6' }
 const GRID_RATIOS = [1, 2, 5, 10, 20, 50, 100]
 /** The axis spans this many powers of ten. */
 const DECADES = 2.4
@@ -24,13 +27,13 @@ const placeOf = (ratio) => scale(Math.max(1, ratio)).toFixed(1)
 /** A bar for each result that has a peer, longest first. */
 function barsOf(results) {
   const bars = []
-  for (const { title, runs } of results) {
+  for (const { title, data, runs, isCharted = true } of results) {
     const rival = fastestPeer(runs)
-    if (!rival || title.includes('portable')) continue
+    if (!rival || !isCharted) continue
     const [peer] = rival.name.split(',')
-    bars.push({ title, peer, ratio: rival.seconds / runs[0].seconds })
+    bars.push({ title: `${title}, ${data}`, peer, ...ratioTo(rival, runs[0]) })
   }
-  return bars.sort((a, b) => b.ratio - a.ratio)
+  return bars.sort((a, b) => b.median - a.median)
 }
 
 function element(name, attributes, content) {
@@ -46,17 +49,23 @@ function drawGridLine(ratio, height) {
   return element('path', { d, stroke: COLOURS.grid }) + element('text', label, `${ratio}×`)
 }
 
-function drawBar({ title, peer, ratio }, row) {
+function figureOf(ratio) {
+  return ratio.toPrecision(ratio < LEAST_THREE_DIGIT_RATIO ? 2 : 3)
+}
+
+function drawBar({ title, peer, median, least, most }, row) {
   const top = PLOT.top + ROW.height * row
   const y = top + ROW.baseline
-  const end = placeOf(ratio)
-  const d = `M${PLOT.left} ${top + ROW.barTop}H${end}v${ROW.barHeight}H${PLOT.left}z`
-  const digits = ratio < LEAST_THREE_DIGIT_RATIO ? 2 : 3
-  const figure = element('tspan', { 'font-weight': 'bold' }, `${ratio.toPrecision(digits)}×`)
-  const name = element('text', { x: PLOT.left - GAP.title, y, 'text-anchor': 'end' }, title)
-  const bar = element('path', { d, fill: COLOURS.bar })
-  const note = element('text', { x: Number(end) + GAP.ratio, y }, `${figure} ${peer}`)
-  return `${name}${bar}\n${note}`
+  const outline = `M${PLOT.left} ${top + ROW.barTop}H${placeOf(median)}v${ROW.barHeight}H${PLOT.left}z`
+  const whisker = `M${placeOf(least)} ${top + ROW.middle}H${placeOf(most)}`
+  const figure = element('tspan', { 'font-weight': 'bold' }, `${figureOf(median)}×`)
+  const range = least < most ? ` (${figureOf(least)} to ${figureOf(most)})` : ''
+  return [
+    element('text', { x: PLOT.left - GAP.title, y, 'text-anchor': 'end' }, title),
+    element('path', { d: outline, fill: COLOURS.bar }),
+    element('path', { d: whisker, stroke: COLOURS.text, 'stroke-width': 2 }),
+    element('text', { x: Number(placeOf(most)) + GAP.ratio, y }, `${figure}${range} ${peer}`),
+  ].join('\n')
 }
 
 function drawChart(bars) {
@@ -65,7 +74,7 @@ function drawChart(bars) {
   const heading = { x: PLOT.left, y: HEADING_BASELINE, 'font-weight': 'bold', 'font-size': 13 }
   const lines = [
     element('title', {}, 'Speed against the fastest peer'),
-    background + element('text', heading, 'Times as fast as the peer, on two threads'),
+    background + element('text', heading, HEADING),
     ...GRID_RATIOS.map((ratio) => drawGridLine(ratio, height)),
     ...bars.map(drawBar),
   ]
@@ -79,6 +88,8 @@ function drawChart(bars) {
   return element('svg', frame, `\n${lines.join('\n')}\n`)
 }
 
-const results = JSON.parse(readFileSync(join(dataFolder, 'results.json'), 'utf8'))
+const resultsFile = process.argv[2] ?? join(dataFolder, 'results.json')
+const chartFile = process.argv[3] ?? join(benchFolder, '../docs/speed.svg')
+const results = JSON.parse(readFileSync(resultsFile, 'utf8'))
 const chart = drawChart(barsOf(Object.values(results)))
-writeFileSync(join(benchFolder, '../docs/speed.svg'), `${chart}\n`)
+writeFileSync(chartFile, `${chart}\n`)

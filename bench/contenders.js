@@ -4,9 +4,10 @@ import { mkdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { benchFolder, dataFolder } from './datasets.js'
 import { THREADS } from './settings.js'
-import { median, whole } from './timing.js'
+import { median, spreadOf, whole } from './timing.js'
 
 const OUR_NAME = 'Undertone'
+const REPORTED_DIGITS = 4
 const python = join(benchFolder, '../.venv/peers/bin/python')
 
 function peerEnvironment() {
@@ -51,6 +52,11 @@ export function ours(job, input, { variant, path = '' } = {}) {
   return contender({ name, command: process.execPath, script: 'ours.js', env, job, input })
 }
 
+/** Undertone as it is, and as on a processor that has no more than AVX2. */
+export function oursAndAvx2(job, input) {
+  return [ours(job, input), ours(job, input, { variant: 'AVX2', path: 'avx2' })]
+}
+
 /** Another program, with a job of peers/peers.py. */
 export function peer(name, job, input) {
   const env = peerEnvironment()
@@ -68,23 +74,46 @@ export function fastestPeer(runs) {
   return theirs.sort((a, b) => a.seconds - b.seconds)[0]
 }
 
+/** How many times as fast as the rival a run was: the spread of that ratio over the rounds. */
+export function ratioTo(rival, { times }) {
+  // A rival that is too slow to repeat has fewer rounds.
+  return spreadOf(times.map((seconds, round) => (rival.times[round] ?? rival.seconds) / seconds))
+}
+
 /**
  * Runs the contenders in turn, round after round, so that a slow spell of the machine falls on all
- * alike. Gives each one's last run, with the median of its times and the peak of its memory.
+ * alike. Gives each one's name and its `rounds`, and reports every measurement as it is made.
  */
-export function interleave(contenders, { rounds = 1, timesOf = whole } = {}) {
-  const records = contenders.map((entrant) => ({ ...entrant, runs: [] }))
+export function measureInTurn(contenders, rounds) {
+  const records = contenders.map(({ name }) => ({ name, rounds: [] }))
   for (let round = 0; round < rounds; round++) {
-    for (const { name, measure, runs } of records) {
-      const run = measure()
-      runs.push(run)
-      console.error(`  ${name}: ${median(timesOf(run)).toFixed(2)} s`)
+    for (const [at, { name, measure }] of contenders.entries()) {
+      const { out, ...measured } = measure()
+      records[at].rounds.push({ out, ...measured })
+      console.error(`  ${name}: ${JSON.stringify(measured, shortNumbers)}`)
     }
   }
-  return records.map(({ name, runs }) => ({
-    ...runs.at(-1),
+  return records
+}
+
+function shortNumbers(_key, value) {
+  return typeof value === 'number' ? Number(value.toPrecision(REPORTED_DIGITS)) : value
+}
+
+/** A contender's middle round, with the times of all, their median and the peak of its memory. */
+export function summarise({ name, rounds }, timeOf) {
+  const times = rounds.map(timeOf)
+  const byTime = rounds.toSorted((a, b) => timeOf(a) - timeOf(b))
+  return {
+    ...byTime[Math.floor(rounds.length / 2)],
     name,
-    seconds: median(runs.flatMap(timesOf)),
-    peakBytes: Math.max(...runs.map((run) => run.peakBytes)),
-  }))
+    times,
+    seconds: median(times),
+    peakBytes: Math.max(...rounds.map((run) => run.peakBytes)),
+  }
+}
+
+/** Measures the contenders in turn, and gives the summary of each. */
+export function interleave(contenders, { rounds = 1, timeOf = whole } = {}) {
+  return measureInTurn(contenders, rounds).map((record) => summarise(record, timeOf))
 }

@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { IdIndex } from '../dist/data/id-index.js'
 import { Interactions, readInteractions } from '../dist/index.js'
+import { HEADLINE, REAL_SETTINGS } from './settings.js'
 
 /** The folder of this file. */
 export const benchFolder = fileURLToPath(new URL('.', import.meta.url))
@@ -26,7 +27,7 @@ export function generated(shape, scale) {
   const args = [join(benchFolder, 'generate.js'), shape, String(scale)]
   const folder = execFileSync(process.execPath, args, { encoding: 'utf8' }).trim()
   return {
-    name: `${shape} × ${scale}`,
+    name: scale === 1 ? `${shape} (generated)` : `${shape} × ${scale} (generated)`,
     folder,
     train: join(folder, 'train.parquet'),
     validation: join(folder, 'validation.parquet'),
@@ -37,9 +38,20 @@ export function generated(shape, scale) {
 /** A public data set, or undefined where it is missing. Nothing is tuned on it. */
 export function publicSet(name) {
   const train = join(publicFolder, name, 'train.csv')
-  if (!existsSync(train)) return undefined
+  if (!existsSync(train)) {
+    console.error(`  ${name} is left out, since ${train} is missing. Set UNDERTONE_TEST_DATA.`)
+    return undefined
+  }
   const test = join(publicFolder, name, 'test.csv')
   return { name, folder: join(dataFolder, name), train, validation: test, test }
+}
+
+/** The public sets on which speed is measured and which are at hand, each with its `options`. */
+export function realSets() {
+  return Object.entries(REAL_SETTINGS).flatMap(([name, settings]) => {
+    const set = publicSet(name)
+    return set ? { ...set, options: { ...HEADLINE, ...settings } } : []
+  })
 }
 
 /**

@@ -1,7 +1,10 @@
 // Contenders hand their vectors over as raw float32 files, so that one judge scores them all.
-import { closeSync, openSync, readSync, statSync, writeSync } from 'node:fs'
+import { closeSync, openSync, readSync, statSync, writeFileSync, writeSync } from 'node:fs'
 import { join } from 'node:path'
 import { createDense, vectorOf } from '../dist/matrix/dense.js'
+import { allIndexes } from '../dist/matrix/indexes.js'
+import { takeRows } from '../dist/matrix/reshape.js'
+import { readRaw } from './datasets.js'
 
 /** Files pass through a block of this many rows, which keeps them out of the peak memory. */
 const BLOCK_ROWS = 4096
@@ -31,6 +34,30 @@ function writeSide(path, matrix, extrasOf) {
     writeSync(file, block)
   }
   closeSync(file)
+}
+
+/**
+ * Writes what ranking needs for a model's first `count` users: their vectors and histories, and the
+ * vectors of all items. Gives what a job needs to read them.
+ */
+export function writeListInputs(folder, { history, scorer }, count) {
+  const { users, items } = scorer.factors
+  writeFactors(folder, { users: { ...users, rows: count }, items })
+  const { offsets, indexes } = takeRows(history, allIndexes(count))
+  writeFileSync(join(folder, 'seen-offsets.u32'), offsets)
+  writeFileSync(join(folder, 'seen-items.i32'), indexes)
+  return { inputs: folder, users: count, items: items.rows }
+}
+
+/** Reads what `writeListInputs` wrote. */
+export function readListInputs(kernels, { inputs, users, items }) {
+  const offsets = readRaw(join(inputs, 'seen-offsets.u32'), Uint32Array)
+  const indexes = readRaw(join(inputs, 'seen-items.i32'), Int32Array)
+  return {
+    queries: readFactors(kernels, inputs, 'users', users),
+    vectors: readFactors(kernels, inputs, 'items', items),
+    excluded: { rows: users, columns: items, offsets, indexes },
+  }
 }
 
 /** Reads one side, `users` or `items`. Its rank follows from the size of the file. */

@@ -7,6 +7,7 @@ import { evaluate, readInteractions } from '../dist/index.js'
 import { transpose } from '../dist/matrix/reshape.js'
 import { Recommender } from '../dist/model/recommender.js'
 import { assembleModel } from '../dist/spark/assemble.js'
+import { isOurs } from './contenders.js'
 import { loadArrays } from './datasets.js'
 import { readFactors } from './factors.js'
 import { LIST_LENGTH } from './settings.js'
@@ -14,6 +15,7 @@ import { LIST_LENGTH } from './settings.js'
 /** Such a model scores by the dot product alone, and needs nothing but the vectors. */
 const PLAIN_VECTORS = { options: { feedback: 'explicit' }, coldStart: 'drop' }
 const SILENT_TASK = {}
+const PERCENT = 100
 
 /** Scores any contender's vectors by the same code. */
 export async function judgeFor(set) {
@@ -58,5 +60,17 @@ export async function judgeFor(set) {
 export async function withQuality(runs, name, measure) {
   const judged = []
   for (const run of runs) judged.push({ ...run, quality: { [name]: await measure(run) } })
+  return judged
+}
+
+/** The runs, each with its loss under these options, and ours with its excess over implicit's. */
+export async function withLoss(runs, set, options) {
+  const judge = await judgeFor(set)
+  const name = `loss after ${options.iterations}`
+  const judged = await withQuality(runs, name, (run) => judge.loss(run, options))
+  const theirs = judged.find((run) => run.name === 'implicit').quality[name]
+  for (const { quality } of judged.filter(isOurs)) {
+    quality["% above implicit's"] = PERCENT * (quality[name] / theirs - 1)
+  }
   return judged
 }

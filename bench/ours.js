@@ -4,15 +4,13 @@ import { join } from 'node:path'
 import { loadKernels } from '../dist/compute/load.js'
 import { VectorSearch } from '../dist/compute/top-k.js'
 import { rowNorms } from '../dist/compute/vectors.js'
-import { toMatrix } from '../dist/data/matrix.js'
 import { embed } from '../dist/embedding/tsne.js'
 import * as undertone from '../dist/index.js'
 import { takeVectors } from '../dist/matrix/dense.js'
 import { allIndexes } from '../dist/matrix/indexes.js'
-import { takeRows } from '../dist/matrix/reshape.js'
 import { Random } from '../dist/support/random.js'
 import { loadArrays } from './datasets.js'
-import { readFactors, writeFactors } from './factors.js'
+import { readFactors, readListInputs, writeFactors } from './factors.js'
 import { LIST_LENGTH, LISTED_USERS } from './settings.js'
 import { secondsBetween, secondsSince } from './timing.js'
 
@@ -24,6 +22,8 @@ const TSNE_SETTINGS = { perplexity: 30, iterations: 750, seed: 0 }
 
 /** The seconds of each stage so far. */
 const stages = {}
+/** The same for work that is shown, but is no part of the comparison. */
+const uncounted = {}
 
 /** Not by getrusage, whose peak starts from that of the parent process. */
 function peakBytes() {
@@ -32,10 +32,10 @@ function peakBytes() {
   return BYTES_PER_KIB * Number(kibibytes)
 }
 
-async function timed(stage, work) {
+async function timed(stage, work, record = stages) {
   const start = performance.now()
   const result = await work()
-  stages[stage] = secondsSince(start)
+  record[stage] = secondsSince(start)
   return result
 }
 
@@ -57,11 +57,12 @@ async function trainTimed(data, options) {
   return { model, iterations }
 }
 
-/** Trains on rows that are already in memory. */
-async function fit({ folder, out, options, threads }) {
+/** Trains on rows that are already in memory. Vectors are handed over only if they are judged. */
+async function fit({ folder, out, options, threads, isJudged = true, save }) {
   const { model, iterations } = await trainTimed(loadArrays(folder), { ...options, threads })
   const { factors } = model.model.scorer
-  if (factors) writeFactors(out, factors)
+  if (save) await model.save(save)
+  else if (factors && isJudged) writeFactors(out, factors)
   return { iterations }
 }
 
@@ -104,19 +105,20 @@ async function pipeline({ train, test, out, options, threads, save }) {
     const heldOut = await undertone.readInteractions(test)
     return undertone.evaluate(model, heldOut, { k: LIST_LENGTH, threads })
   })
-  const beforeSaving = { stages: { ...stages }, peakBytes: peakBytes() }
+  const peak = peakBytes()
   writeFactors(out, model.model.scorer.factors)
-  await timed('save', () => model.save(save))
-  const { mapAtK, rmse } = metrics
-  return { iterations, mapAtK, rmse, ...beforeSaving, saveSeconds: stages.save }
+  if (save) await timed('save', () => model.save(save), uncounted)
+  return { iterations, mapAtK: metrics.mapAtK, rmse: metrics.rmse, peakBytes: peak }
+}
+
+function firstUsers({ model: { userIds } }, count) {
+  return Array.from({ length: Math.min(count, userIds.size) }, (_, at) => userIds.at(at))
 }
 
 /** Loads a model, and makes lists through the public API. */
 async function serveSaved({ model: path, threads }) {
   const model = await timed('load', () => undertone.loadModel(path))
-  const { userIds } = model.model
-  const count = Math.min(LISTED_USERS, userIds.size)
-  const users = Array.from({ length: count }, (_, at) => userIds.at(at))
+  const users = firstUsers(model, LISTED_USERS)
   await timed('recommend', async () => {
     for await (const _list of model.recommendMany(users, { k: LIST_LENGTH, threads })) {
       // Only the time counts.
@@ -124,20 +126,24 @@ async function serveSaved({ model: path, threads }) {
   })
 }
 
-/** Ranks with the vectors that the peer gets too. */
-async function topK({ folder, factors, out, count, k, threads }) {
+/** Ranks with the vectors that the peer gets too. All that a search prepares is counted. */
+async function topK({ out, k, threads, ...files }) {
   const kernels = loadKernels()
-  const history = await toMatrix(loadArrays(folder), 'sum')
-  const users = readFactors(kernels, factors, 'users', history.rows)
-  const vectors = readFactors(kernels, factors, 'items', history.columns)
+  const { queries, vectors, excluded } = readListInputs(kernels, files)
   const lists = await timed('rank', async () => {
     const norms = await rowNorms(kernels, vectors, { threads })
     const search = new VectorSearch(kernels, { vectors, norms })
-    const queries = allIndexes(count)
-    const ranking = search.ranking(takeVectors(kernels, users, queries))
-    return ranking.inBackground({ k, excluded: takeRows(history, queries) }, { threads })
+    return search.ranking(queries).inBackground({ k, excluded }, { threads })
   })
   writeFileSync(join(out, 'lists.i32'), lists.indexes)
+}
+
+/** Writes the lists of the first `users`, or of all. Loading is counted only for all. */
+async function writeLists({ model: path, users: count, out, k, threads }) {
+  const model = await timed('load', () => undertone.loadModel(path), count ? uncounted : stages)
+  const users = count ? firstUsers(model, count) : 'all'
+  const file = join(out, 'lists.parquet')
+  await timed('rank and write', () => model.writeRecommendations(file, { users }, { k, threads }))
 }
 
 /** Lays item vectors out in a plane. */
@@ -166,8 +172,8 @@ async function prepare({ train, out, step, threads }) {
   })
 }
 
-const JOBS = { fit, fitAtScale, fitBlend, pipeline, serveSaved, topK, tsne, prepare }
+const JOBS = { fit, fitAtScale, fitBlend, pipeline, serveSaved, topK, writeLists, tsne, prepare }
 
 const [job, request] = process.argv.slice(2)
 const measured = await JOBS[job](JSON.parse(request))
-console.log(JSON.stringify({ stages, peakBytes: peakBytes(), ...measured }))
+console.log(JSON.stringify({ stages, uncounted, peakBytes: peakBytes(), ...measured }))

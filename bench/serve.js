@@ -10,11 +10,11 @@ import { existsSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { Interactions, ItemTable, loadModel } from '../dist/index.js'
 import { Random } from '../dist/support/random.js'
-import { trainedSet } from './cases/pipeline.js'
 import { benchFolder, generated, loadIds, withArrays } from './datasets.js'
 import { clientOf, describe, rehearse, sendLoad } from './load.js'
 import { FULL_PLAN } from './settings.js'
 import { secondsSince } from './timing.js'
+import { trainedSet } from './trained.js'
 
 const K = 10
 const TENTH = 0.1

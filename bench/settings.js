@@ -21,7 +21,20 @@ export const IMPLICIT = {
   feedback: 'implicit',
 }
 
-/** The sizes of the data, and the rounds of a quick and of a slow comparison. */
+/** The iterations of a whole fit. */
+export const ITERATIONS = 15
+
+/** The fit of the headline figures. */
+export const HEADLINE = { ...IMPLICIT, rank: RANK, iterations: ITERATIONS }
+
+/** The public sets on which speed is measured, each with what it changes of `HEADLINE`. */
+export const REAL_SETTINGS = {
+  gowalla: { alpha: 100, reg: 150 },
+  lastfm: {},
+  'amazon-beauty': {},
+}
+
+/** The sizes of the data, and the rounds of a comparison and of a slow one that is no headline. */
 export const FULL_PLAN = { full: 1, tenth: 0.1, rounds: 3, slowRounds: 2, mapPoints: 40_000 }
 
 /** The same under `--quick`. */

@@ -17,12 +17,22 @@ export function median(values) {
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2
 }
 
-/** The times of a run, where iterations are compared. */
+/** The median of some values, with the least and the most of them. */
+export function spreadOf(values) {
+  return { median: median(values), least: Math.min(...values), most: Math.max(...values) }
+}
+
+/** The sum of some times. */
+export function totalOf(times) {
+  return times.reduce((sum, seconds) => sum + seconds, 0)
+}
+
+/** The time of a run, where iterations are compared. Ours differ in cost, so it is their mean. */
 export function perIteration(run) {
-  return run.iterations
+  return totalOf(run.iterations) / run.iterations.length
 }
 
 /** The time of a run, where all its stages together are compared. */
 export function whole(run) {
-  return [Object.values(run.stages).reduce((sum, seconds) => sum + seconds, 0)]
+  return totalOf(Object.values(run.stages))
 }

@@ -1,60 +1,35 @@
 // Whole jobs, which start from a file.
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
 import { formatCount } from '../../dist/support/text.js'
-import { interleave, ours, peer } from '../contenders.js'
+import { interleave, measureInTurn, ours, oursAndAvx2, peer, summarise } from '../contenders.js'
 import { generated, withArrays } from '../datasets.js'
-import { judgeFor, withQuality } from '../judge.js'
-import { IMPLICIT, LIST_LENGTH, LISTED_USERS, RANK } from '../settings.js'
-import { median } from '../timing.js'
+import { withLoss, withQuality } from '../judge.js'
+import { HEADLINE, ITERATIONS, LIST_LENGTH, LISTED_USERS, RANK } from '../settings.js'
+import { whole } from '../timing.js'
+import { modelOf } from '../trained.js'
+import { ITERATION_TITLE, meanIteration } from './iterations.js'
 
-const SONG_OPTIONS = { ...IMPLICIT, rank: RANK, iterations: 15 }
 const BOOK_OPTIONS = { feedback: 'explicit', solver: 'cg', rank: RANK, iterations: 5 }
 
-const modelOf = (set) => join(set.folder, 'model')
-
-/** Our whole job on a generated set. It leaves the model there, where other cases use it. */
-function ourPipeline(set, options) {
-  return ours('pipeline', { train: set.train, test: set.test, options, save: modelOf(set) })
-}
-
-/** The songs at this scale, with the path of their `model`, which is trained if need be. */
-export async function trainedSet(scale) {
-  const set = await withArrays(generated('songs', scale))
-  const model = modelOf(set)
-  if (!existsSync(model)) ourPipeline(set, SONG_OPTIONS).measure()
-  return { ...set, model }
-}
-
-/** A run reduced to its median iteration. */
-function medianIteration({ name, out, peakBytes, iterations }) {
-  return { name, out, peakBytes, stages: {}, seconds: median(iterations) }
-}
-
 /** The headline: from a file to metrics, beside pandas, SciPy and implicit. */
-export async function* pipeline({ full }) {
+export async function* pipeline({ full, rounds }) {
   const set = await withArrays(generated('songs', full))
-  const options = SONG_OPTIONS
-  const { iterations } = options
-  const theirs = peer('implicit', 'implicit_pipeline', {
-    train: set.train,
-    test: set.test,
-    options,
-  })
-  const runs = interleave([ourPipeline(set, options), theirs])
+  const input = { train: set.train, test: set.test, options: HEADLINE }
+  const contenders = [
+    ...oursAndAvx2('pipeline', input),
+    peer('implicit', 'implicit_pipeline', input),
+  ]
+  const records = measureInTurn(contenders, rounds)
+  const jobs = records.map((record) => summarise(record, whole))
   yield {
-    title: `File to metrics, rank ${RANK}, ${iterations} iterations`,
+    title: `File to metrics, rank ${RANK}, ${ITERATIONS} iterations`,
     data: set.name,
-    runs: await withQuality(runs, 'mapAtK', (run) => run.mapAtK),
+    runs: await withQuality(jobs, 'mapAtK', (run) => run.mapAtK),
   }
-
-  const judge = await judgeFor(set)
-  const lossOf = (run) => judge.loss(run, options)
-  const medians = runs.map(medianIteration)
   yield {
-    title: `ALS iteration, rank ${RANK}, median of those ${iterations}`,
+    title: ITERATION_TITLE,
+    remark: `mean of those ${ITERATIONS}`,
     data: set.name,
-    runs: await withQuality(medians, `loss after ${iterations}`, lossOf),
+    runs: await withLoss(records.map(meanIteration), set, HEADLINE),
   }
 }
 
@@ -64,7 +39,8 @@ export async function* books({ full, tenth }) {
   const users = formatCount(LISTED_USERS)
   for (const scale of [tenth, full]) {
     const set = generated('books', scale)
-    const runs = interleave([ourPipeline(set, BOOK_OPTIONS)])
+    const input = { train: set.train, test: set.test, options: BOOK_OPTIONS, save: modelOf(set) }
+    const runs = interleave([ours('pipeline', input)])
     yield {
       title: `Ratings, file to metrics, rank ${RANK}, ${iterations} iterations, × ${scale}`,
       data: set.name,

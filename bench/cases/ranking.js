@@ -4,27 +4,21 @@ import { loadKernels } from '../../dist/compute/load.js'
 import { listOf } from '../../dist/compute/ranked.js'
 import { VectorSearch } from '../../dist/compute/top-k.js'
 import { fillRandom, rowNorms } from '../../dist/compute/vectors.js'
-import { loadModel } from '../../dist/index.js'
 import { createDense, takeVectors, vectorOf } from '../../dist/matrix/dense.js'
 import { allIndexes } from '../../dist/matrix/indexes.js'
 import { oneEach } from '../../dist/matrix/sparse.js'
 import { formatCount } from '../../dist/support/text.js'
-import { interleave, ours, peer, scratch } from '../contenders.js'
-import { readRaw } from '../datasets.js'
-import { writeFactors } from '../factors.js'
+import { interleave, ours, oursAndAvx2, peer, scratch } from '../contenders.js'
+import { generated, readRaw, realSets } from '../datasets.js'
+import { writeFactors, writeListInputs } from '../factors.js'
 import { withQuality } from '../judge.js'
 import { LIST_LENGTH, LISTED_USERS } from '../settings.js'
-import { trainedSet } from './pipeline.js'
+import { openModel, trainedSet, withModel } from '../trained.js'
 
 // A map is judged by how many of each point's nearest neighbours it keeps, for its first points.
 const NEIGHBOURS = 10
 const JUDGED_POINTS = 2000
 const MAP_DIMENSIONS = 2
-
-async function factorsOf(set) {
-  const { model } = await loadModel(set.model)
-  return model.scorer.factors
-}
 
 /** The share of the entries on which two sets of lists, each of k indexes, agree. */
 function sharedShare(some, others, k) {
@@ -36,32 +30,51 @@ function sharedShare(some, others, k) {
   return shared / some.length
 }
 
-function compareLists({ set, factors, kind, rounds }) {
-  const count = Math.min(LISTED_USERS, factors.users.rows)
-  const input = { folder: set.folder, factors: scratch('factors'), count, k: LIST_LENGTH }
-  writeFactors(input.factors, factors)
-  const contenders = [ours('topK', input), peer('implicit', 'implicit_top_k', input)]
-  const [own, theirs] = interleave(contenders, { rounds })
+async function compareLists({ set, model, kind, rounds }) {
+  const count = Math.min(LISTED_USERS, model.userIds.size)
+  const input = { ...writeListInputs(scratch('factors'), model, count), k: LIST_LENGTH }
+  const contenders = [...oursAndAvx2('topK', input), peer('implicit', 'implicit_top_k', input)]
+  const runs = interleave(contenders, { rounds })
+  const theirs = runs.pop()
 
   const listsOf = ({ out }) => readRaw(join(out, 'lists.i32'), Int32Array)
-  const agreement = sharedShare(listsOf(own), listsOf(theirs), LIST_LENGTH)
+  const agreementOf = (run) => sharedShare(listsOf(run), listsOf(theirs), LIST_LENGTH)
   return {
-    title: `Top ${LIST_LENGTH} for ${formatCount(LISTED_USERS)} users, ${kind} factors`,
+    title: `Top ${LIST_LENGTH} for ${formatCount(count)} users, ${kind} factors`,
     data: set.name,
-    runs: [{ ...own, quality: { "share of implicit's lists": agreement } }, theirs],
+    runs: [...(await withQuality(runs, "share of implicit's lists", agreementOf)), theirs],
   }
 }
 
-/** Lists from trained vectors, and from vectors of one length, of which none can be skipped. */
-export async function* topK({ full, slowRounds: rounds }) {
-  const set = await trainedSet(full)
-  const factors = await factorsOf(set)
-  yield compareLists({ set, factors, kind: 'trained', rounds })
+async function compareTrainedLists(untrained, rounds) {
+  const set = await withModel(untrained)
+  return compareLists({ set, model: await openModel(set), kind: 'trained', rounds })
+}
 
+/** Lists of songs, most of which a bound on norms can skip. */
+export async function* topKSongs({ full, rounds }) {
+  yield compareTrainedLists(generated('songs', full), rounds)
+}
+
+/** Lists from a catalogue with a long tail. */
+export async function* topKTail({ full, rounds }) {
+  yield compareTrainedLists(generated('tail', full), rounds)
+}
+
+/** Lists from real data. */
+export async function* topKReal({ rounds }) {
+  for (const set of realSets()) yield compareTrainedLists(set, rounds)
+}
+
+/** Lists from random vectors of one length, of which none can be skipped. */
+export async function* topKRandom({ full, rounds }) {
+  const set = await trainedSet(full)
+  const model = await openModel(set)
+  const { users, items } = model.scorer.factors
   const kernels = loadKernels()
-  await fillRandom(kernels, factors.users, { seed: 1, stream: 0, length: 1 })
-  await fillRandom(kernels, factors.items, { seed: 1, stream: 1, length: 1 })
-  yield compareLists({ set, factors, kind: 'equal-norm random', rounds })
+  await fillRandom(kernels, users, { seed: 1, stream: 0, length: 1 })
+  await fillRandom(kernels, items, { seed: 1, stream: 1, length: 1 })
+  yield compareLists({ set, model, kind: 'equal-norm random', rounds })
 }
 
 const byCosine = (norms) => ({ scales: norms.map((norm) => 1 / norm) })
@@ -94,7 +107,7 @@ function readPoints(kernels, { out }, count) {
 export async function* tsne({ full, mapPoints }) {
   const set = await trainedSet(full)
   const kernels = loadKernels()
-  const { items } = await factorsOf(set)
+  const { items } = (await openModel(set)).scorer.factors
   const count = Math.min(mapPoints, items.rows)
   const vectors = takeVectors(kernels, items, allIndexes(count))
   const input = { factors: scratch('factors'), rows: count, count }

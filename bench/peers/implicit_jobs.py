@@ -3,10 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from measuring import load_matrix, peak_bytes, read_factors, timed, write_factors
+from measuring import load_matrix, load_seen, peak_bytes, read_factors, timed, write_factors
 from scipy import sparse
 
 LIST_LENGTH = 500
+# pyarrow's default.
+ROWS_PER_GROUP = 1 << 20
 
 
 def fit(matrix, options, threads):
@@ -34,12 +36,12 @@ def fit(matrix, options, threads):
 
 
 def recommend(model, matrix, users, k, threads):
+    """Gives the lists and their scores."""
     from threadpoolctl import threadpool_limits
 
     # Ranking is one large matrix product, which is faster with BLAS on every thread.
     with threadpool_limits(threads, "blas"):
-        lists, _scores = model.recommend(users, matrix[users], N=k)
-    return lists
+        return model.recommend(users, matrix[users], N=k)
 
 
 def read_matrix(path):
@@ -84,23 +86,61 @@ def implicit_pipeline(train, test, out, options, threads):
     model, iterations = fit(matrix, options, threads)
     with timed("evaluate"):
         relevant = read_relevant(test, user_ids, item_ids)
-        lists = recommend(model, matrix, relevant.index.to_numpy(), LIST_LENGTH, threads)
+        lists, _scores = recommend(model, matrix, relevant.index.to_numpy(), LIST_LENGTH, threads)
         precisions = [average_precision(ranked, items) for ranked, items in zip(lists, relevant)]
     peak = peak_bytes()
     write_factors(out, model.user_factors, model.item_factors)
     return {"iterations": iterations, "mapAtK": float(np.mean(precisions)), "peakBytes": peak}
 
 
-def implicit_top_k(folder, factors, out, count, k, threads):
-    """Ranks with the vectors that Undertone gets too."""
+def load_listed(inputs, users, items, threads):
+    """A model with the vectors that Undertone gets too, and what its users have seen."""
     from implicit.cpu.als import AlternatingLeastSquares
 
-    matrix = load_matrix(folder)
-    user_count, item_count = matrix.shape
     model = AlternatingLeastSquares(num_threads=threads)
-    model.user_factors = read_factors(factors, "users", user_count)
-    model.item_factors = read_factors(factors, "items", item_count)
+    model.user_factors = read_factors(inputs, "users", users)
+    model.item_factors = read_factors(inputs, "items", items)
+    return model, load_seen(inputs, users, items)
+
+
+def implicit_top_k(inputs, users, items, out, k, threads):
+    """Ranks for all the users that it is given."""
+    model, seen = load_listed(inputs, users, items, threads)
     with timed("rank"):
-        lists = recommend(model, matrix, np.arange(count), k, threads)
+        lists, _scores = recommend(model, seen, np.arange(users), k, threads)
     lists.astype("i4").tofile(Path(out) / "lists.i32")
+    return {}
+
+
+def load_ids(folder, side):
+    """The ids of one side, "user" or "item", as an Arrow array."""
+    import pyarrow as pa
+
+    offsets = np.fromfile(Path(folder) / f"{side}-ids.u32", "i4")
+    text = np.fromfile(Path(folder) / f"{side}-ids.u8", "u1")
+    return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
+
+
+def implicit_write_lists(inputs, users, items, folder, out, k, threads):
+    """Writes the columns that Undertone writes, a row group at a time, with no Python strings."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    model, seen = load_listed(inputs, users, items, threads)
+    user_ids = load_ids(folder, "user")
+    item_ids = load_ids(folder, "item")
+    types = {"user": pa.string(), "item": pa.string(), "rank": pa.int32(), "score": pa.float32()}
+    schema = pa.schema(types)
+    batch_size = ROWS_PER_GROUP // k
+    with timed("rank and write"), pq.ParquetWriter(Path(out) / "lists.parquet", schema) as writer:
+        for first in range(0, users, batch_size):
+            batch = np.arange(first, min(users, first + batch_size))
+            lists, scores = recommend(model, seen, batch, k, threads)
+            columns = [
+                user_ids.take(np.repeat(batch, k)),
+                item_ids.take(lists.ravel()),
+                np.tile(np.arange(1, k + 1, dtype="i4"), len(batch)),
+                scores.ravel(),
+            ]
+            writer.write_table(pa.table(columns, schema=schema))
     return {}

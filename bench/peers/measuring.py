@@ -42,6 +42,13 @@ def load_matrix(folder):
     return sparse.csr_matrix((values, (users, items)))
 
 
+def load_seen(folder, users, items):
+    """What the listed users have seen, as bench/factors.js wrote it."""
+    offsets = np.fromfile(Path(folder) / "seen-offsets.u32", "i4")
+    indexes = np.fromfile(Path(folder) / "seen-items.i32", "i4")
+    return sparse.csr_matrix((np.ones(len(indexes), "f4"), indexes, offsets), (users, items))
+
+
 def write_factors(out, users, items, user_offsets=None, item_biases=None):
     """Hands vectors to the judge, in the layout of bench/factors.js."""
     if item_biases is not None:

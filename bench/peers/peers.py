@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from implicit_jobs import implicit_fit, implicit_pipeline, implicit_top_k
+from implicit_jobs import implicit_fit, implicit_pipeline, implicit_top_k, implicit_write_lists
 from measuring import load_matrix, load_rows, peak_bytes, read_factors, stages, timed, write_factors
 from spark_jobs import spark_fit
 
@@ -89,6 +89,7 @@ JOBS = {
     "implicit_fit": implicit_fit,
     "implicit_pipeline": implicit_pipeline,
     "implicit_top_k": implicit_top_k,
+    "implicit_write_lists": implicit_write_lists,
     "lenskit_fit": lenskit_fit,
     "lightfm_fit": lightfm_fit,
     "open_tsne": open_tsne,
