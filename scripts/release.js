@@ -5,16 +5,16 @@
 //
 // It is put together in a temporary folder, so no prebuilt addon is left in the clone.
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { prebuiltFile, writePrebuiltManifest } from '../dist/compute/prebuilt.js'
 import { withTemporaryFolder } from '../dist/support/files.js'
+import { copyPackage } from './copy-package.js'
 import { crossCompile, TARGETS } from './cross-compile.js'
 import { root } from './kernel-sources.js'
 
 const RELEASE_FOLDER = join(root, 'release')
 const WRONG_USAGE = 2
-const JSON_INDENT = 2
 
 function chosenTargets(names) {
   const known = Object.keys(TARGETS)
@@ -22,20 +22,6 @@ function chosenTargets(names) {
   if (unknown === undefined) return names.length > 0 ? names : known
   console.error(`There is no target "${unknown}". Choose from: ${known.join(', ')}.`)
   process.exit(WRONG_USAGE)
-}
-
-/** Copies what is published, less any addons that lie in the clone. */
-function copyPackage(folder) {
-  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-  // "npm pack" then picks from these folders, by the same list.
-  const topNames = new Set(manifest.files.map((path) => path.split('/')[0]))
-  topNames.delete('prebuilt')
-  for (const name of [...topNames, 'README.md', 'LICENSE']) {
-    cpSync(join(root, name), join(folder, name), { recursive: true })
-  }
-  // The copy is built already, and npm 10 would run this even when told to ignore scripts.
-  delete manifest.scripts.prepare
-  writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest, null, JSON_INDENT))
 }
 
 async function addAddons(folder, targets) {

@@ -2,6 +2,7 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
+import { copyPackage } from '../../scripts/copy-package.js'
 import { tastes, writeCsv } from '../helpers/data.js'
 import { projectRoot, scratchFolder } from '../helpers/files.js'
 import { emptyProject, exec } from '../helpers/shell.js'
@@ -22,8 +23,10 @@ const plays = writeCsv(path('plays.csv'), tastes())
 let tarball
 
 beforeAll(async () => {
+  // In the clone, npm 10 would rebuild dist/ under the tests that run beside these.
+  copyPackage(path('package'))
   const args = ['pack', '--json', '--ignore-scripts', '--pack-destination', path()]
-  const { stdout } = await exec('npm', args, { cwd: projectRoot })
+  const { stdout } = await exec('npm', args, { cwd: path('package') })
   const [{ filename }] = JSON.parse(stdout)
   tarball = path(filename)
 })
@@ -99,7 +102,9 @@ describe('the release, with install scripts', () => {
 describe('the package from a git URL', () => {
   let project
   beforeAll(async () => {
-    project = await installAndRun('from-git', [`git+file://${projectRoot}`])
+    // npm compiles the kernels twice, in its clone and in the project. Their speed is not tested.
+    const env = { CXXFLAGS: '-O1' }
+    project = await installAndRun('from-git', [`git+file://${projectRoot}`], env)
   })
 
   testInstallation(() => project)
