@@ -17,4 +17,4 @@ c++ -std=c++17 -fsyntax-only -DKERNEL_PATH=baseline "${warnings[@]}" "${includes
 "$tools/ruff" format --no-cache --line-length 100 --check bench test
 
 # Shell
-"$tools/shellcheck" .ci/run scripts/*.sh test/package/*.sh
+"$tools/shellcheck" .ci/* scripts/*.sh test/package/*.sh
