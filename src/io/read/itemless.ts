@@ -19,7 +19,7 @@ export async function withoutItemlessEvents(
   sample: Sample,
 ): Promise<Table> {
   const lacksItems = sample(item)?.some((cell) => cell === '' || cell === NOT_SET)
-  if (!event || !lacksItems || isNested(item) || isNested(event)) return table
+  if (table.isSample || !event || !lacksItems || isNested(item) || isNested(event)) return table
 
   const itemText = anyCellText(table, item)
   const kindText = anyCellText(table, event)

@@ -1,6 +1,7 @@
 import { type AlsSettings, resolveAls } from '../../algorithms/als/options.js'
 import { eventOptionNames } from '../../data/events.js'
 import { type ReadOptions, readOptions } from '../../io/read/options.js'
+import { TABLE_PREFIX } from '../../io/read/tables/paths.js'
 import { UsageError } from '../../support/errors.js'
 import { flagOf, type Given, type OptionSpecs, type Resolved } from '../../support/options.js'
 import { taskOptionNames } from '../../support/task.js'
@@ -66,6 +67,16 @@ const URL_START = /^[a-z][a-z0-9+.-]+:\//i
 /** Whether a path is for the cluster to resolve, rather than for this machine. */
 export function isUrl(path: string): boolean {
   return URL_START.test(path)
+}
+
+/** The name in `table:catalog.schema.name`. Undefined for a path. */
+export function tableNameOf(source: string): string | undefined {
+  return source.startsWith(TABLE_PREFIX) ? source.slice(TABLE_PREFIX.length) : undefined
+}
+
+/** Whether some data can only be the cluster's: a URL, or a table of its catalog. */
+export function isOnCluster(source: string): boolean {
+  return isUrl(source) || tableNameOf(source) !== undefined
 }
 
 /** Refuses the first of these options that was given, and says why. */

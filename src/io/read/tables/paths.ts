@@ -26,6 +26,9 @@ interface Found {
 /** The path that stands for standard input. */
 export const STANDARD_INPUT = '-'
 
+/** Begins the name of a table in a Spark catalog. */
+export const TABLE_PREFIX = 'table:'
+
 /** The start of a URL, such as s3:// or https://. One letter alone is a Windows drive. */
 const URL_SCHEME = /^[a-z][a-z0-9]+:\/\//i
 
@@ -63,7 +66,13 @@ async function expand(path: string, finder: TableFinder): Promise<InputFile[]> {
   if (kind === 'file' || kind === 'stream') return [{ path, isPart: false, partition: new Map() }]
   if (URL_SCHEME.test(path)) {
     throw new UndertoneError(
-      `${path} is not a local file. Download it first, or train on a cluster with --engine spark.`,
+      `${path} is not a local file. Download it, or have a cluster read it: --engine spark-read.`,
+    )
+  }
+  if (kind !== 'folder' && path.startsWith(TABLE_PREFIX)) {
+    throw new UsageError(
+      `${path} names a table of a Spark catalog, which only a cluster can read. ` +
+        'Pass --engine spark-read to inspect, train, tune, run or evaluate.',
     )
   }
   const found = kind === 'folder' ? await filesInFolder(path) : await filesMatching(path)
@@ -74,14 +83,18 @@ async function expand(path: string, finder: TableFinder): Promise<InputFile[]> {
   )
 }
 
+/** Sorts part-2 before part-10, and 007 before 7. */
+export function byPathOrder(): (one: string, other: string) => number {
+  const collator = new Intl.Collator('en', { numeric: true })
+  return (one, other) => collator.compare(one, other) || (one < other ? -1 : 1)
+}
+
 /** Where files belong to a Delta table, its log says which of them count. */
 async function partsOf(found: Found, finder: TableFinder): Promise<InputFile[]> {
   const { base, paths } = found
   const parts: InputFile[] = []
   const tablesRead = new Set<string>()
-  // So that part-2 comes before part-10.
-  const collator = new Intl.Collator('en', { numeric: true })
-  for (const path of paths.sort(collator.compare)) {
+  for (const path of paths.sort(byPathOrder())) {
     const table = await finder.tableOf(path, base)
     if (!table) {
       parts.push({ path, isPart: true, partition: partitionOf(foldersBelow(base, path)) })
@@ -148,6 +161,6 @@ function foldersBelow(base: string, path: string): string[] {
 }
 
 /** Spark's and Hadoop's, such as _SUCCESS, but not the partition _id=7. Globs skip the dots. */
-function isBookkeeping(name: string): boolean {
+export function isBookkeeping(name: string): boolean {
   return name.startsWith('_') && !name.includes('=')
 }

@@ -23,6 +23,8 @@ export interface Table {
   readonly relation: string
   /** Whether spaces around a cell may be mere layout, as in a file that people type. */
   readonly isPadded: boolean
+  /** Whether these are only the first rows of a table that lies elsewhere. */
+  readonly isSample?: boolean
   readonly delimiter?: string
   /** Whether the relation has DuckDB's `file_index`, which a copy must keep for partitions. */
   readonly hasFileIndex?: boolean

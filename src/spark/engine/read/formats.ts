@@ -1,63 +1,80 @@
-import type { ReadSettings } from '../../../io/read/options.js'
-import { delimiterOf } from '../../../io/read/tables/delimited.js'
-import { resolveOptions } from '../../../support/options.js'
+import { partitionOf } from '../../../io/read/tables/folders/partitions.js'
+import { UndertoneError } from '../../../support/errors.js'
 import type { FileSource } from '../../connect/protocol.js'
-import { type ConnectOptions, connectOptions } from '../options.js'
+import type { connectOptions } from '../options.js'
+import { type Listing, literalPath } from './listing.js'
 
-type Format = (typeof connectOptions.clusterFormat.choices)[number]
+/** What `--cluster-format` takes. */
+export type Format = (typeof connectOptions.clusterFormat.choices)[number]
 
 /** Captures the ending that tells the format, before any that tells the compression. */
-const ENDING = /\.(\w+)(\.(gz|bz2|zst))?\/?$/
-const TAB_SEPARATED_ENDINGS = ['tsv', 'txt', 'dat']
+const ENDING = /\.(\w+)(\.(gz|bz2|zst))?$/
+const DELIMITED_ENDINGS = ['csv', 'tsv', 'txt', 'dat']
+const LOCAL_ENDINGS = ['xlsx', 'xls', 'db', 'sqlite', 'sqlite3', 'mtx', 'zip']
 
-/** How Spark is to read these files. Unless the format is given, the first name decides. */
-export function fileSourceOf(
-  paths: string[],
-  options: ConnectOptions,
-  settings: ReadSettings,
-): FileSource {
-  const ending = ENDING.exec(paths[0].toLowerCase())?.[1] ?? ''
-  const format = resolveOptions(connectOptions, options).clusterFormat ?? formatOf(ending)
-  const separator = separatorOf(ending, settings)
-  return { format, options: readerOptions(format, separator, settings), paths }
+/** Ends a message about a file that only the local reader can make sense of. */
+export const CONVERT_ADVICE = 'Convert it to Parquet with "undertone sample --share 1"'
+
+/** The format of some files, by their names. A name that tells none is taken for Parquet. */
+export function formatOf({ path, files }: Listing): Format {
+  const formats = new Set(files.map((file) => formatOfName(file.path)))
+  const [format, other] = formats
+  if (other === undefined) return format
+  throw new UndertoneError(
+    `${path} holds both ${format} and ${other} files, and the cluster reads one format at a ` +
+      'time. Name each kind by a pattern, or pass --cluster-format.',
+  )
 }
 
-/** Whether every column arrives as text, whatever it holds. */
-export function isText({ format }: FileSource): boolean {
-  return format === 'csv' || format === 'json'
-}
-
-function formatOf(ending: string): Format {
-  if (ending === 'csv' || TAB_SEPARATED_ENDINGS.includes(ending)) return 'csv'
+function formatOfName(path: string): Format {
+  const ending = ENDING.exec(path.toLowerCase())?.[1] ?? ''
+  if (LOCAL_ENDINGS.includes(ending)) {
+    throw new UndertoneError(
+      `${path}: the cluster reads only Parquet, ORC, CSV and JSON Lines. ${CONVERT_ADVICE}.`,
+    )
+  }
+  if (DELIMITED_ENDINGS.includes(ending)) return 'csv'
   if (ending.includes('json')) return 'json'
   return ending === 'orc' ? 'orc' : 'parquet'
 }
 
-function separatorOf(ending: string, { delimiter }: ReadSettings): string {
-  if (delimiter !== undefined) return delimiterOf(delimiter)
-  return TAB_SEPARATED_ENDINGS.includes(ending) ? '\t' : ','
+/** The columns that folders such as year=2020 give the files, below the one that was named. */
+export function partitionNamesOf({ path, files }: Listing): string[] {
+  const namesOfFiles = files.map(({ folders }) => [...partitionOf(folders).keys()])
+  const [names] = namesOfFiles
+  if (namesOfFiles.every((others) => others.join('/') === names.join('/'))) return names
+  throw new UndertoneError(
+    `${path}: its files are not all partitioned by the same columns. Name each part by itself.`,
+  )
 }
 
-/**
- * Text stays text, and a row that does not fit stops the job.
- * Spark's defaults would guess types and pad with nulls.
- */
-function readerOptions(
-  format: Format,
-  separator: string,
-  { header = true, encoding }: ReadSettings,
-): Record<string, string> {
-  const forText: Record<string, string> = { mode: 'FAILFAST' }
-  if (encoding) forText.encoding = encoding
-  if (format === 'json') return { ...forText, primitivesAsString: 'true' }
-  if (format !== 'csv') return {}
-  return {
-    ...forText,
-    header: String(header),
-    sep: separator,
-    escape: '"',
-    enforceSchema: String(!header),
-    ignoreLeadingWhiteSpace: 'true',
-    ignoreTrailingWhiteSpace: 'true',
-  }
+/** Where Spark finds these files and no others, and whether their folders are columns. */
+export function placeOf(
+  listing: Listing,
+  partitionNames: readonly string[],
+): Required<Pick<FileSource, 'paths' | 'options'>> {
+  const { path, base, files, hasOthers } = listing
+  const isPartitioned = partitionNames.length > 0
+  const options: Record<string, string> = isPartitioned
+    ? { basePath: base }
+    : { recursiveFileLookup: 'true' }
+  const paths = hasOthers ? files.map((file) => literalPath(file.path)) : [path]
+  return { paths, options }
+}
+
+/** The partitions that are columns of their own. As locally, a file's column wins over a folder. */
+export function newPartitions(listing: Listing, ownNames: readonly string[]): string[] {
+  const names = partitionNamesOf(listing)
+  const own = new Set(ownNames.map((name) => name.toLowerCase()))
+  const added = names.filter((name) => !own.has(name.toLowerCase()))
+  if (added.length === 0 || added.length === names.length) return added
+  throw new UndertoneError(
+    `${listing.path}: some of the folders' columns are in the files too, and some are not. ` +
+      `${CONVERT_ADVICE}.`,
+  )
+}
+
+/** SQL for a partition's cell. Spark does not know DuckDB's name for a missing value. */
+export function partitionCellSql(name: string): string {
+  return `nullif(${name}, 'NULL')`
 }

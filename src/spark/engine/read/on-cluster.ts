@@ -1,16 +1,16 @@
-import { type ReadSettings, readOptions } from '../../../io/read/options.js'
+import { Database } from '../../../io/duckdb.js'
+import type { ReadSettings } from '../../../io/read/options.js'
 import { UndertoneError } from '../../../support/errors.js'
-import { resolveOptions } from '../../../support/options.js'
 import { inform, warn } from '../../../support/task.js'
 import { counted, quoted } from '../../../support/text.js'
 import { clauses, select } from '../../connect/relations.js'
 import type { SparkSession } from '../../connect/session.js'
 import { refuseOnSpark } from '../options.js'
-import { fileSourceOf } from './formats.js'
-import type { Pairs, Reading } from './pairs.js'
+import { EVENTS_IGNORED, type Pairs, type Reading } from './pairs.js'
 import { openRows, type Rows } from './rows.js'
+import { clusterReadSettings, openSources } from './sources.js'
 
-const LOCAL_READER_OPTIONS = ['decimal', 'dateOrder', 'table', 'idSpaces', 'wholeIds', 'layout']
+const LOCAL_READER_OPTIONS = ['decimal', 'dateOrder', 'wholeIds']
 
 interface RowTally {
   readonly kept: number
@@ -25,15 +25,11 @@ export async function readOnCluster(
   paths: string[],
   { options, areRatings }: Reading,
 ): Promise<Pairs> {
-  refuseOnSpark(
-    options,
-    LOCAL_READER_OPTIONS,
-    'the cluster reads only regular Parquet, ORC, CSV and JSON Lines. ' +
-      'Convert the file with "undertone sample --share 1"',
-  )
-  const settings = resolveOptions(readOptions, options)
-  const source = fileSourceOf(paths, options, settings)
-  const rows = await openRows(spark, source, settings)
+  refuseOnSpark(options, LOCAL_READER_OPTIONS, 'only --engine spark-read has our own parsers')
+  const settings = clusterReadSettings(options)
+  const sources = await Database.use(spark.task, (db) => openSources(spark, db, paths, options))
+  if (sources.some(({ plan }) => plan.roles.event)) warn(spark.task, EVENTS_IGNORED)
+  const rows = await openRows(spark, sources, { settings, areRatings })
   const keptRows = await checkRows(spark, rows, settings)
 
   const mergedValue = areRatings ? 'max_by(value, place)' : 'sum(value)'
@@ -64,8 +60,9 @@ async function checkRows(spark: SparkSession, rows: Rows, settings: ReadSettings
   const [tally] = await spark.rows<RowTally>(`${selectTally} FROM ${rows.view}`)
   if (tally.invalid > 0) {
     const problem =
-      `${rows.label}: ${counted(tally.invalid, 'row')} with an empty id ` +
-      `or a value that is not a finite number, such as ${quoted(tally.example ?? '')}`
+      `${rows.label}: ${counted(tally.invalid, 'row')} with an empty id, ` +
+      'the wrong number of fields, or a value or time that cannot be read, ' +
+      `such as ${quoted(tally.example ?? '')}`
     if (!settings.skipInvalid) {
       throw new UndertoneError(`${problem}. Fix the data, or pass --skip-invalid.`)
     }

@@ -6,7 +6,7 @@ import { listFiles } from '../../../io/read/tables/paths.js'
 import { UsageError } from '../../../support/errors.js'
 import { inform } from '../../../support/task.js'
 import type { SparkSession } from '../../connect/session.js'
-import { isUrl } from '../options.js'
+import { isOnCluster } from '../options.js'
 import { readOnCluster } from './on-cluster.js'
 import type { Pairs, Reading } from './pairs.js'
 import { upload } from './upload.js'
@@ -47,7 +47,7 @@ async function refuseEventLogs(source: Source): Promise<void> {
 
 /** In bytes. Undefined if the files are not on this machine. */
 async function localSizeOf(paths: string[]): Promise<number | undefined> {
-  if (paths.some(isUrl)) return undefined
+  if (paths.some(isOnCluster)) return undefined
   const files = await listFiles(paths).catch(() => undefined)
   if (!files) return undefined
   const onDisk = files.filter(({ path }) => path !== STANDARD_INPUT)

@@ -15,3 +15,7 @@ export interface Reading {
   /** Of a pair's repeated ratings the latest counts. Other values are summed. */
   readonly areRatings: boolean
 }
+
+/** The warning for data with an event column. */
+export const EVENTS_IGNORED =
+  'With --engine spark every kind of event counts alike. Choose rows with --where.'

@@ -1,18 +1,31 @@
-// From files with any columns to rows of user, item and value.
+// From tables with any columns to rows of user, item and value, for MLlib.
+import { LIMITS } from '../../../data/limits.js'
+import { isNumber } from '../../../io/numbers.js'
 import type { ReadSettings } from '../../../io/read/options.js'
-import { describeRoles, findRoles, type Roles } from '../../../io/read/roles.js'
-import { UsageError } from '../../../support/errors.js'
-import { inform } from '../../../support/task.js'
-import type { FileSource, Relation } from '../../connect/protocol.js'
-import { columnSql, filesAt, select, sql } from '../../connect/relations.js'
+import { isEmptyValueOne } from '../../../io/read/roles.js'
+import { type Column, isNested } from '../../../io/read/tables/table.js'
+import { isDate } from '../../../io/times.js'
+import { UndertoneError, UsageError } from '../../../support/errors.js'
+import { quoted } from '../../../support/text.js'
+import { localTable, select } from '../../connect/relations.js'
 import type { SparkSession } from '../../connect/session.js'
-import { isText } from './formats.js'
+import { hasFieldsSql, OWN } from './cluster-table.js'
+import type { ClusterSource } from './sources.js'
+import {
+  asText,
+  isBlankSql,
+  PLAIN_DATE,
+  PLAIN_NUMBER,
+  plainNumberSql,
+  plainTimeSql,
+  replacedSql,
+} from './sql.js'
 
 /** The rows that pass `--where`, not yet merged. */
 export interface Rows {
   /**
    * Has `user`, `item` and `value`; `written`, the value as text; `place`, which orders rows by
-   * time and then by position; and `valid`.
+   * time and then by position; `even`, whether it had the right number of fields; and `valid`.
    */
   readonly view: string
   /** What messages call the files. */
@@ -20,134 +33,139 @@ export interface Rows {
   readonly hasValues: boolean
 }
 
-interface Column {
-  readonly name: string
-  readonly type: string
-  /** The name, quoted. */
-  readonly sql: string
+/** How the rows of all sources are read. */
+interface RowRules {
+  readonly settings: ReadSettings
+  /** Only the latest of a pair's ratings counts, so only ratings need an order. */
+  readonly areRatings: boolean
+  readonly hasTimes: boolean
 }
 
-/** The files as Spark reads them. */
-interface RawTable {
-  readonly source: FileSource
-  readonly view: string
-  readonly columns: readonly Column[]
-  readonly roles: Roles<Column>
-}
-
-const POSITION_SQL =
-  'struct(_metadata.file_path, _metadata.file_block_start, monotonically_increasing_id())'
-
-/** Below these, a float or a double holds every whole number exactly. */
-const EXACT_FLOATS = 2 ** 24
-const EXACT_DOUBLES = 2 ** 53
+/** For each type of float, the size from which it no longer holds every whole number. */
+const EXACT_BELOW: ReadonlyMap<string, number> = new Map([
+  ['FLOAT', 2 ** 24],
+  ['DOUBLE', 2 ** 53],
+])
 const LARGEST_FLOAT_SQL = '3.4e38'
 /** A point that only zeros follow. */
-const ZERO_FRACTION_SQL = "'\\\\.0+$'"
-const TRAILING_ZEROS_SQL = "'\\\\.?0+$'"
+const ZERO_FRACTION = String.raw`\.0+$`
+/** Where semicolons separate fields, this may be thousands. */
+const FRACTION_OR_THOUSANDS = /^[-+]?[1-9]\d{0,2}\.\d{3}$/
+const USE_OUR_READER = 'Pass --engine spark-read, which reads them'
 
-/** Finds which column is what, and applies `--where`. */
+/** The rows of all sources, one after another. */
 export async function openRows(
   spark: SparkSession,
-  source: FileSource,
-  settings: ReadSettings,
+  sources: readonly ClusterSource[],
+  { settings, areRatings }: Omit<RowRules, 'hasTimes'>,
 ): Promise<Rows> {
-  const raw = await spark.view(filesAt(source))
-  const columns = await columnsOf(spark, raw)
-  const label = source.paths.join(', ')
-  const heading = { label, columns, hasHeader: settings.header !== false }
-  const roles = findRoles(heading, settings)
-  inform(spark.task, `${label}: ${describeRoles(heading, roles)}.`)
-  if (settings.minValue !== undefined && !roles.value) {
+  const hasValues = sources[0].plan.roles.value !== undefined
+  if (settings.minValue !== undefined && !hasValues) {
     throw new UsageError('--min-value needs a value column. Name one with --value-column.')
   }
-
-  const table = { source, view: raw, columns, roles }
-  const filtered = await filterRows(spark, table, settings.where)
-  const view = await spark.view(rowsSql(filtered, roles))
-  return { view, label, hasValues: roles.value !== undefined }
+  const hasTimes = areRatings && sources.every(({ plan }) => plan.roles.time)
+  const rules = { settings, areRatings, hasTimes }
+  const queries: string[] = []
+  for (const [at, source] of sources.entries()) {
+    refuseOtherCells(source, rules)
+    if (settings.idSpaces === undefined) await refuseMergedSpellings(spark, source)
+    const ranked = await rankFiles(spark, source, rules)
+    queries.push(`SELECT ${at} AS source, * FROM (${cellsSql(source, rules)} FROM ${ranked})`)
+  }
+  const isId = (id: string): string =>
+    `trim(${id}) <> '' AND octet_length(${id}) <= ${LIMITS.idBytes}`
+  const isValid = `even AND ${isId('user')} AND ${isId('item')} AND abs(value) < ${LARGEST_FLOAT_SQL}`
+  const view = await spark.view(`
+    SELECT *, struct(time, source, position) AS place,
+      coalesce(${isValid} AND time IS NOT NULL, false) AS valid
+    FROM (${queries.join(' UNION ALL ')})`)
+  return { view, label: sources.map(({ table }) => table.label).join(', '), hasValues }
 }
 
-async function columnsOf(spark: SparkSession, view: string): Promise<Column[]> {
-  const described = await spark.rows<{ col_name: string; data_type: string }>(`DESCRIBE ${view}`)
-  return described.map(({ col_name: name, data_type: type }) => ({
-    name,
-    type,
-    sql: columnSql(name),
-  }))
+/** Refuses the cells that only the local reader's parsers can read. */
+function refuseOtherCells({ table, plan }: ClusterSource, { hasTimes }: RowRules): void {
+  const { roles, sample } = plan
+  const refuse = (column: Column, what: string): never => {
+    throw new UndertoneError(`${table.label}: the column ${quoted(column.name)} holds ${what}.`)
+  }
+  const nested = Object.values(roles).find((column) => column && isNested(column))
+  if (nested) refuse(nested, 'lists or records')
+
+  const isOtherNumber = (cell: string): boolean =>
+    (isNumber(cell) && !PLAIN_NUMBER.test(cell)) ||
+    (table.delimiter === ';' && FRACTION_OR_THOUSANDS.test(cell))
+  const number = roles.value?.type === 'VARCHAR' && sample(roles.value)?.find(isOtherNumber)
+  if (roles.value && number) refuse(roles.value, `numbers such as ${number}. ${USE_OUR_READER}`)
+
+  const isOtherDate = (cell: string): boolean =>
+    isDate(cell) && !PLAIN_DATE.test(cell) && !PLAIN_NUMBER.test(cell)
+  const date = hasTimes && roles.time && sample(roles.time)?.find(isOtherDate)
+  if (roles.time && date) refuse(roles.time, `dates such as ${date}. ${USE_OUR_READER}`)
 }
 
-/** A view of the rows that meet the condition, each with its position as `undertone_place`. */
-async function filterRows(
+/** Trimming must not make one id of two unless the caller has said so. */
+async function refuseMergedSpellings(spark: SparkSession, source: ClusterSource): Promise<void> {
+  const { table, plan, view } = source
+  if (!table.hasPadding) return
+  for (const role of ['user', 'item'] as const) {
+    const { sql } = plan.roles[role]
+    const [clash] = await spark.rows<{ one: string; other: string }>(`
+      SELECT min(${sql}) AS one, max(${sql}) AS other FROM ${view}
+      WHERE NOT ${isBlankSql(sql)} GROUP BY trim(${sql}) HAVING one <> other LIMIT 1`)
+    if (!clash) continue
+    throw new UndertoneError(
+      `${table.label}: the ${role} ids ${quoted(clash.one)} and ${quoted(clash.other)} differ ` +
+        'only in the spaces around them. Pass --id-spaces trim or --id-spaces keep.',
+    )
+  }
+}
+
+/** For a FROM clause: the rows with their `position`, which sorts as the local reader reads. */
+async function rankFiles(
   spark: SparkSession,
-  table: RawTable,
-  condition: string | undefined,
+  { table, view }: ClusterSource,
+  { areRatings }: RowRules,
 ): Promise<string> {
-  // A condition must see numbers as numbers.
-  const needsTypes = condition !== undefined && isText(table.source)
-  const numeric = needsTypes ? await findNumericColumns(spark, table) : []
-  const typed = table.columns.map((column) =>
-    numeric.includes(column) ? `${asNumber(column.sql)} AS ${column.sql}` : column.sql,
+  const { files = [] } = table
+  const numbered = `(SELECT *, monotonically_increasing_id() AS number FROM ${view})`
+  const positionBy = (rank: string): string =>
+    `struct(${rank} AS rank, ${OWN.file}, ${OWN.block}, number) AS position`
+  const sortAsText = files.every((file, at) => at === 0 || files[at - 1] < file)
+  if (!areRatings || sortAsText) return `(SELECT *, ${positionBy('0')} FROM ${numbered})`
+  const rank = Int32Array.from(files.keys())
+  const ranks = await spark.view(await localTable({ [OWN.file]: files, rank }))
+  return `(SELECT *, ${positionBy('rank')} FROM ${numbered} LEFT JOIN ${ranks} USING (${OWN.file}))`
+}
+
+function cellsSql(source: ClusterSource, { settings, hasTimes }: RowRules): string {
+  const { table, plan } = source
+  const { roles } = plan
+  const trims = table.isPadded ? settings.idSpaces !== 'keep' : settings.idSpaces === 'trim'
+  const id = (column: Column): string => (trims ? `trim(${idSql(column)})` : idSql(column))
+  const time = hasTimes && roles.time ? plainTimeSql(asText(roles.time.sql)) : 'timestamp_micros(0)'
+  return select(
+    `${id(roles.user)} AS user`,
+    `${id(roles.item)} AS item`,
+    `${valueSql(source)} AS value`,
+    `${asText(roles.value?.sql ?? '1')} AS written`,
+    `${time} AS time`,
+    `${hasFieldsSql(table, Object.values(roles))} AS even`,
+    'position',
   )
-  const expressions = [...typed, `${POSITION_SQL} AS undertone_place`].map(sql)
-  const projected: Relation = { project: { input: filesAt(table.source), expressions } }
-  if (condition === undefined) return spark.view(projected)
-  return spark.view({ filter: { input: projected, condition: sql(condition) } })
 }
 
-/** The text columns of which at least half is numbers. Ids stay text. */
-async function findNumericColumns(
-  spark: SparkSession,
-  { view, columns, roles }: RawTable,
-): Promise<Column[]> {
-  const candidates = columns.filter(
-    (column) => column !== roles.user && column !== roles.item && column.type === 'string',
-  )
-  if (candidates.length === 0) return []
-  const tests = candidates.map(
-    (column, at) => `2 * count(${asNumber(column.sql)}) >= count(${column.sql}) AS c${at}`,
-  )
-  const query = `SELECT ${tests.join(',')} FROM ${view}`
-  const [isNumeric = {}] = await spark.rows<Record<string, boolean>>(query)
-  return candidates.filter((_, at) => isNumeric[`c${at}`])
+/** An id as text. A whole number loses its ".0"; a float is null where digits may be lost. */
+function idSql({ sql, type }: Column): string {
+  if (type.startsWith('DECIMAL')) return replacedSql(asText(sql), ZERO_FRACTION, '')
+  const limit = EXACT_BELOW.get(type)
+  if (!limit) return asText(sql)
+  const text = `if(${sql} = floor(${sql}), ${asText(`CAST(${sql} AS BIGINT)`)}, ${asText(sql)})`
+  return `CASE WHEN abs(${sql}) < ${limit} THEN ${text} END`
 }
 
-function rowsSql(filtered: string, roles: Roles<Column>): string {
-  const value = roles.value?.sql ?? '1'
-  const time = roles.time ? secondsSql(roles.time) : '0'
-  const isValid = `trim(user) <> '' AND trim(item) <> '' AND abs(value) < ${LARGEST_FLOAT_SQL}`
-  const selectPair = select(
-    `${idSql(roles.user)} AS user`,
-    `${idSql(roles.item)} AS item`,
-    `${asNumber(value)} AS value`,
-  )
-  const place = `struct(${time} AS time, undertone_place)`
-  return `SELECT *, coalesce(${isValid}, false) AS valid FROM (
-      ${selectPair},
-        ${asText(value)} AS written, ${place} AS place FROM ${filtered})`
-}
-
-/** An id as text. Floating point loses its ".0", and is null where digits may have been lost. */
-function idSql({ sql: name, type }: Column): string {
-  if (type.startsWith('decimal')) return `regexp_replace(${asText(name)}, ${ZERO_FRACTION_SQL}, '')`
-  if (type !== 'float' && type !== 'double') return asText(name)
-  const limit = type === 'float' ? EXACT_FLOATS : EXACT_DOUBLES
-  const digits = asText(`CAST(${name} AS DECIMAL(38, 10))`)
-  const trimmed = `regexp_replace(${digits}, ${TRAILING_ZEROS_SQL}, '')`
-  return `CASE WHEN abs(${name}) < ${limit} THEN ${trimmed} END`
-}
-
-/** A time is a number already, or else a date. */
-function secondsSql(time: Column): string {
-  const text = asText(time.sql)
-  return `coalesce(${asNumber(text)}, CAST(try_cast(${text} AS TIMESTAMP) AS DOUBLE))`
-}
-
-function asText(expression: string): string {
-  return `CAST(${expression} AS STRING)`
-}
-
-/** Null where it is not one. */
-function asNumber(expression: string): string {
-  return `try_cast(${expression} AS DOUBLE)`
+function valueSql({ plan: { roles } }: ClusterSource): string {
+  if (!roles.value) return '1D'
+  const { sql, type } = roles.value
+  const number = type === 'VARCHAR' ? plainNumberSql(sql) : `try_cast(${sql} AS DOUBLE)`
+  return isEmptyValueOne(roles) ? `if(${isBlankSql(sql)}, 1D, ${number})` : number
 }

@@ -10,15 +10,12 @@ import { taskOf, warn } from '../../../support/task.js'
 import type { Relation } from '../../connect/protocol.js'
 import { localTable } from '../../connect/relations.js'
 import type { SparkSession } from '../../connect/session.js'
-import type { Pairs, Reading } from './pairs.js'
+import { EVENTS_IGNORED, type Pairs, type Reading } from './pairs.js'
 
 /** A gRPC message holds 128 MiB. */
 const MOST_UPLOADED_BYTES = 100e6
 /** In Arrow, beside the text of its ids: two offsets and a value. */
 const FIXED_BYTES_PER_PAIR = 12
-
-const EVENTS_IGNORED =
-  'With --engine spark every kind of event counts alike. Choose rows with --where.'
 
 /** Reads, filters and merges with the local reader, and sends the pairs in one message. */
 export async function upload(
