@@ -31,6 +31,8 @@ export interface InteractionColumns extends EventColumn {
   readonly values?: Float32Array
   /** Milliseconds since 1970. */
   readonly times?: Float64Array
+  /** How many further rows were summed into these before they arrived. */
+  readonly mergedRows?: number
   /** Which rows came from event logs. No event is there twice. */
   readonly logged?: readonly LoggedRows[]
   /** The logged events that came without a value. They count 1, but are no ratings. */

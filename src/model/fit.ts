@@ -96,7 +96,7 @@ export async function unfittedState(
 }
 
 /** How the rows must be prepared for a request, apart from their kinds of event. */
-function preparationFor({ algorithm, settings, init }: FitRequest): Preparation {
+export function preparationFor({ algorithm, settings, init }: FitRequest): Preparation {
   const { predictsRatings, readsOrder } = algorithmNamed(algorithm)
   const keepsOrder = readsOrder?.(settings) || init?.log !== undefined
   return { predictsRatings: predictsRatings(settings), keepsOrder }

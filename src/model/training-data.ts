@@ -153,9 +153,9 @@ export async function toPairs(
   preparation: Preparation,
   task: TaskOptions,
 ): Promise<TrainingData> {
-  const { userIds, itemIds, logged } = data.columns
+  const { userIds, itemIds, logged, mergedRows = 0 } = data.columns
   const history = await toMatrix(data, repeatRuleOf(preparation), task)
-  const repeats = data.size - history.indexes.length
+  const repeats = data.size + mergedRows - history.indexes.length
   return { userIds, itemIds, history, repeats, held: HeldEvents.of(logged) }
 }
 

@@ -13,7 +13,8 @@ export function sizeOf(data: Interactions): { users: number; items: number; entr
 
 /** For a caller who has not said what the values are, and so gets them taken as counts. */
 export function warnIfRatings(data: Interactions, task: TaskOptions): void {
-  if (!lookLikeRatings(data.columns.values)) return
+  const { values, mergedRows } = data.columns
+  if (mergedRows || !lookLikeRatings(values)) return
   warn(
     task,
     'The values look like star ratings, but are taken as counts. ' +
