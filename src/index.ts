@@ -36,6 +36,7 @@ export {
   tuneOnSpark,
 } from './spark/engine/jobs.js'
 export { type ExportOptions, exportModel } from './spark/export.js'
+export { readOnSpark, type SparkReadOptions } from './spark/fetch/read.js'
 export { type ImportOptions, importSparkModel } from './spark/import.js'
 export { type ColdStartOptions, studyColdStart } from './study/cold-start.js'
 export { type Diagnosis, diagnose } from './study/diagnosis.js'

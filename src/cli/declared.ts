@@ -4,6 +4,8 @@ import { checkOutputs, type Inputs } from '../support/outputs.js'
 import type { Command, Invocation } from './command.js'
 
 const STANDARD_INPUT_DESCRIPTOR = 0
+/** What stands before the path in file:/a.csv or file:///a.csv. */
+const FILE_URL = /^file:(\/\/)?(?=\/)/i
 
 /** The arguments, and the values of the flags that name something to read. */
 function sourcesOf(command: Command, given: Invocation): string[] {
@@ -15,6 +17,8 @@ function sourcesOf(command: Command, given: Invocation): string[] {
 /** A source itself, and all files that it stands for. If it has none, its reader will say so. */
 async function inputsOf(source: string): Promise<Inputs> {
   if (source === STANDARD_INPUT) return [STANDARD_INPUT_DESCRIPTOR]
+  // A cluster on this machine reads this machine's files.
+  if (FILE_URL.test(source)) return inputsOf(source.replace(FILE_URL, ''))
   const files = await listFiles(source).catch(() => [])
   if (files.length > 0) return [source, ...files.map(({ path }) => path)]
   // FILE#NAME is a table in a file.

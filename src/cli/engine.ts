@@ -7,13 +7,33 @@ import type { Invocation } from './command.js'
 
 const engine = {
   type: 'choice',
-  choices: ['local', 'spark'],
+  choices: ['local', 'spark-read', 'spark'],
   default: 'local',
-  help: 'work on this machine, or on a Spark cluster',
+  help: 'work on this machine, do so on rows that a Spark cluster reads, or work on the cluster',
 } as const
 
 /** Where the work is done, and how to reach a cluster. */
-export const ENGINE_FLAGS = { engine, ...connectOptions }
+export const ALL_ENGINE_FLAGS = { engine, ...connectOptions }
+
+/** The same for a command whose work only this machine can do. */
+export const READING_ENGINE_FLAGS = {
+  engine: {
+    ...engine,
+    choices: ['local', 'spark-read'],
+    help: 'read the data on this machine, or have a Spark cluster read it',
+  },
+  ...connectOptions,
+} as const
+
+/** The same for a command that reads no interactions. */
+export const ENGINE_FLAGS = {
+  engine: {
+    ...engine,
+    choices: ['local', 'spark'],
+    help: 'work on this machine, or on a Spark cluster',
+  },
+  ...connectOptions,
+} as const
 
 /** How a cluster trains a model and stores it. */
 export const SPARK_FIT_FLAGS = { ...fitOptions, ...storeOptions }
@@ -21,14 +41,23 @@ export const SPARK_FIT_FLAGS = { ...fitOptions, ...storeOptions }
 /** The one algorithm that the Spark engine trains. */
 export const SPARK_ALGORITHM = 'als'
 
-const SPARK_ONLY_NAMES = Object.keys({ ...connectOptions, ...SPARK_FIT_FLAGS })
+/** The engine that is asked for. The flags of others are refused, as they would be ignored. */
+export function engineOf(given: Invocation): (typeof engine.choices)[number] {
+  const chosen = given.get<(typeof engine.choices)[number]>('engine') ?? engine.default
+  const firstGiven = (flags: object): string | undefined =>
+    Object.keys(flags).find((name) => given.has(name))
+  const ofFitting = chosen === 'spark' ? undefined : firstGiven(SPARK_FIT_FLAGS)
+  if (ofFitting) throw new UsageError(`${flagOf(ofFitting)} needs --engine spark.`)
+  const ofConnecting = chosen === 'local' ? firstGiven(connectOptions) : undefined
+  if (ofConnecting) {
+    throw new UsageError(`${flagOf(ofConnecting)} needs --engine spark or --engine spark-read.`)
+  }
+  return chosen
+}
 
-/** Whether Spark is asked for. If not, its flags are refused, as they would be ignored. */
+/** Whether the work itself is to be done on Spark. */
 export function usesSpark(given: Invocation): boolean {
-  if (given.get('engine') === 'spark') return true
-  const stray = SPARK_ONLY_NAMES.find((name) => given.has(name))
-  if (stray) throw new UsageError(`${flagOf(stray)} needs --engine spark.`)
-  return false
+  return engineOf(given) === 'spark'
 }
 
 /** Where a trained model goes: at least one of the two. */
@@ -58,4 +87,12 @@ export function destinationsOf(given: Invocation): Destinations {
 export function localModelOutputs(given: Invocation): Output[] {
   const { folder } = destinationsOf(given)
   return folder === undefined ? [] : [modelOutput(folder)]
+}
+
+/** The words of a command line without `--remote`, whose token must never be saved or printed. */
+export function withoutRemote(words: readonly string[]): string[] {
+  const flag = flagOf('remote')
+  const isPart = (word: string, at: number): boolean =>
+    word === flag || words[at - 1] === flag || word.startsWith(`${flag}=`)
+  return words.filter((word, at) => !isPart(word, at))
 }

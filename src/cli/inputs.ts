@@ -12,7 +12,11 @@ import {
   readOptions,
   type Source,
 } from '../io/read/options.js'
+import { connectOptions } from '../spark/engine/options.js'
+import { readOnSpark } from '../spark/fetch/read.js'
+import type { TrainOptions } from '../study/train.js'
 import type { Flags, Invocation } from './command.js'
+import { engineOf } from './engine.js'
 
 /** The groups of flags of every command that reads interactions. */
 export const READING_FLAGS = {
@@ -46,29 +50,44 @@ export function readOptionsOf(given: Invocation): ReadOptions {
   return given.options<ReadOptions>(columnOptions, filterOptions, layoutOptions, formatOptions)
 }
 
+/** Reads here, or with `--engine spark-read` has the cluster read what is not here. */
+function readByEngine(
+  given: Invocation,
+  source: Source,
+  options: ReadOptions,
+  forTraining?: TrainOptions,
+): Promise<Interactions> {
+  const reading = { ...options, ...given.task }
+  if (engineOf(given) !== 'spark-read') return readInteractions(source, reading)
+  return readOnSpark(source, { ...reading, ...given.options(connectOptions), forTraining })
+}
+
 /** Reads interactions: those that the command's arguments name, unless told otherwise. */
 export function readData(given: Invocation, source: Source = given.args): Promise<Interactions> {
-  return readInteractions(source, { ...readOptionsOf(given), ...given.task })
+  return readByEngine(given, source, readOptionsOf(given))
+}
+
+/** Reads the interactions that the command's arguments name, for `train` alone. */
+export function readToTrain(given: Invocation, options: TrainOptions): Promise<Interactions> {
+  return readByEngine(given, given.args, readOptionsOf(given), options)
 }
 
 /** Reads validation or test data. Minimum counts describe training data, and would empty these. */
 export function readHeldOut(given: Invocation, source: Source): Promise<Interactions> {
-  return readInteractions(source, {
+  return readByEngine(given, source, {
     ...readOptionsOf(given),
     minPerUser: undefined,
     minPerItem: undefined,
-    ...given.task,
   })
 }
 
 /** Reads only the users and items, unfiltered. */
 export function readPairs(given: Invocation, source: Source): Promise<Interactions> {
-  return readInteractions(source, {
+  return readByEngine(given, source, {
     ...given.options<ReadOptions>(columnOptions, layoutOptions, formatOptions),
     valueColumn: 'none',
     timeColumn: 'none',
     eventColumn: 'none',
-    ...given.task,
   })
 }
 

@@ -3,10 +3,12 @@ import { join } from 'node:path'
 import { newItemOptions } from '../features/options.js'
 import { STANDARD_INPUT } from '../io/read/tables/paths.js'
 import type { ModelInfo } from '../model/results.js'
+import { isOnCluster } from '../spark/engine/options.js'
 import { modelPath } from '../study/outputs.js'
 import { trainWordsOf } from '../study/train-flags.js'
 import { flagOf } from '../support/options.js'
 import type { Flag, Flags, Invocation } from './command.js'
+import { READING_ENGINE_FLAGS } from './engine.js'
 import { ITEM_FLAGS, READING_FLAGS } from './inputs.js'
 import { flagWords, pathWord } from './shell.js'
 
@@ -26,7 +28,10 @@ export function wordsToRead(
   otherFlags: readonly Flags[],
 ): string[] {
   const words = sources.map(sourceWord)
-  for (const flags of [...otherFlags, ...Object.values(READING_FLAGS)]) {
+  const { remote, ...others } = READING_ENGINE_FLAGS
+  // A connection string with parameters may hold a token, which is never printed.
+  const engineFlags = given.get('remote')?.includes(';') ? others : { ...others, remote }
+  for (const flags of [...otherFlags, ...Object.values(READING_FLAGS), engineFlags]) {
     for (const [name, flag] of Object.entries<Flag>(flags)) {
       if (given.has(name)) words.push(...wordsOfFlag(name, flag, given.get<unknown>(name)))
     }
@@ -35,7 +40,7 @@ export function wordsToRead(
 }
 
 function sourceWord(source: string): string {
-  return source === STANDARD_INPUT ? source : pathWord(source)
+  return source === STANDARD_INPUT || isOnCluster(source) ? source : pathWord(source)
 }
 
 function wordsOfFlag(name: string, { many, isInput }: Flag, value: unknown): string[] {

@@ -36,11 +36,23 @@ describe('wrong usage exits with 2 and one message', () => {
       [...train, '--engine', 'spark', '--solver', 'cg'],
       /--solver cg cannot be used with --engine spark/,
     ],
+    ['a table without a cluster', ['inspect', 'table:lake.plays'], /Pass --engine spark-read/],
+    ['a cluster that would go unused', ['inspect', plays, '--remote', 'sc://a'], /needs --engine/],
+    [
+      "MLlib's flag where the cluster only reads",
+      [...train, '--engine', 'spark-read', '--num-blocks', 5],
+      /needs --engine spark\./,
+    ],
     ['nobody to recommend for', ['recommend', model], /exactly one of --user/],
     [
       'an unknown output format',
       ['recommend', model, '--all', '--out', path('lists.xls')],
       /End the name in/,
+    ],
+    [
+      "the cluster's input as output",
+      ['evaluate', model, `file://${plays}`, '--engine', 'spark-read', '--per-user', plays],
+      /will not be written over/,
     ],
     ['the input as output', ['sample', plays, '--out', plays], /will not be written over/],
   ])('for %s', (_cause, args, message) => expectFailure(args, { code: 2, message }))

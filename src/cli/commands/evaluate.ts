@@ -10,7 +10,7 @@ import { connectOptions } from '../../spark/engine/options.js'
 import { inform } from '../../support/task.js'
 import { counted } from '../../support/text.js'
 import { asList, type Command, dataFlag, type Invocation, textFlag } from '../command.js'
-import { ENGINE_FLAGS, usesSpark } from '../engine.js'
+import { ALL_ENGINE_FLAGS, usesSpark } from '../engine.js'
 import { READING_FLAGS, readData, readOptionsOf, readPairs } from '../inputs.js'
 import { outputOf } from '../outputs.js'
 import { RULE_FLAGS, ruleOptionsOf, warnOfIdleFlags } from '../rule-flags.js'
@@ -78,7 +78,7 @@ export const evaluateCommand: Command = {
   flags: {
     Options: { ...OWN_FLAGS, ...EXCLUDE_FLAGS },
     'Filters and rules': RULE_FLAGS,
-    Spark: ENGINE_FLAGS,
+    Spark: ALL_ENGINE_FLAGS,
     ...READING_FLAGS,
   },
   writes: (given) => outputOf(given, 'perUser', tableOutput),

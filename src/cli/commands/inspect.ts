@@ -3,6 +3,7 @@ import type { Distribution } from '../../data/summary.js'
 import { type Inspection, inspect, inspectOptions } from '../../study/inspect.js'
 import { formatBytes, formatCount, quoted } from '../../support/text.js'
 import type { Command } from '../command.js'
+import { READING_ENGINE_FLAGS } from '../engine.js'
 import { READING_FLAGS, readData } from '../inputs.js'
 import { suggestStudy } from '../next-steps.js'
 import type { Row } from '../table.js'
@@ -91,7 +92,7 @@ function rowsOf(found: Inspection, countText: CountText): Row[] {
 export const inspectCommand: Command = {
   usage: 'inspect <data...>',
   summary: 'count and describe some data',
-  flags: { Options: inspectOptions, ...READING_FLAGS },
+  flags: { Options: inspectOptions, Spark: READING_ENGINE_FLAGS, ...READING_FLAGS },
   async run(given) {
     const data = await readData(given)
     const found = await inspect(data, { ...given.options(inspectOptions), ...given.task })

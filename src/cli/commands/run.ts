@@ -16,6 +16,7 @@ import {
   textFlag,
   withoutSeed,
 } from '../command.js'
+import { READING_ENGINE_FLAGS, withoutRemote } from '../engine.js'
 import { ITEM_FLAGS, READING_FLAGS, readData, readHeldOut, readMetadata } from '../inputs.js'
 import { suggestNextSteps } from '../next-steps.js'
 import { printStudy, studyTaskOf, VERBOSE_FLAG } from '../study-output.js'
@@ -62,6 +63,7 @@ export const runCommand: Command = {
     Events: eventOptions,
     'Item metadata': ITEM_FLAGS,
     Maps: MAP_FLAGS,
+    Spark: READING_ENGINE_FLAGS,
     ...READING_FLAGS,
   },
   writes: (given) => runOutputs(given.need('out')),
@@ -79,7 +81,7 @@ export const runCommand: Command = {
       validation,
       test,
       title: given.args.map((path) => basename(path)).join(', '),
-      command: ['undertone', ...process.argv.slice(2)],
+      command: ['undertone', ...withoutRemote(process.argv.slice(2))],
       budget: budgetAfterReading(options.budget ?? defaultBudget(data.size)),
       out,
       ...studyTaskOf(given),

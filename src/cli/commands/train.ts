@@ -6,15 +6,15 @@ import { connectOptions } from '../../spark/engine/options.js'
 import { type TrainOptions, toFitRequest, train, trainOptions } from '../../study/train.js'
 import { type Command, type Invocation, textFlag, withoutSeed } from '../command.js'
 import {
+  ALL_ENGINE_FLAGS,
   type Destinations,
   destinationsOf,
-  ENGINE_FLAGS,
   localModelOutputs,
   SPARK_ALGORITHM,
   SPARK_FIT_FLAGS,
   usesSpark,
 } from '../engine.js'
-import { ITEM_FLAGS, READING_FLAGS, readData, readMetadata, readOptionsOf } from '../inputs.js'
+import { ITEM_FLAGS, READING_FLAGS, readMetadata, readOptionsOf, readToTrain } from '../inputs.js'
 import { MODEL_FLAGS } from '../model-flags.js'
 import { OUT_MODEL_FLAG, outputOf, saveAndDescribe } from '../outputs.js'
 
@@ -31,7 +31,7 @@ async function trainHere(given: Invocation): Promise<void> {
   const initFolder = given.get('init')
   const init = initFolder === undefined ? undefined : await loadModel(initFolder, given.task)
   const items = await readMetadata(given)
-  const data = await readData(given)
+  const data = await readToTrain(given, { ...options, init })
   const model = await train(data, { ...options, init, items })
   await saveAndDescribe(given, model)
 }
@@ -62,7 +62,7 @@ export const trainCommand: Command = {
     Model: MODEL_FLAGS,
     Events: eventOptions,
     'Item metadata': ITEM_FLAGS,
-    Spark: { ...ENGINE_FLAGS, ...SPARK_FIT_FLAGS },
+    Spark: { ...ALL_ENGINE_FLAGS, ...SPARK_FIT_FLAGS },
     ...READING_FLAGS,
   },
   writes: (given) => [

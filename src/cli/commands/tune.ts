@@ -15,9 +15,9 @@ import {
 } from '../../tuning/tune.js'
 import { type Command, dataFlag, type Invocation, withoutSeed } from '../command.js'
 import {
+  ALL_ENGINE_FLAGS,
   type Destinations,
   destinationsOf,
-  ENGINE_FLAGS,
   localModelOutputs,
   SPARK_FIT_FLAGS,
   usesSpark,
@@ -115,7 +115,7 @@ export const tuneCommand: Command = {
     'Model (a list makes a grid)': GRID_FLAGS,
     Events: eventOptions,
     'Item metadata': ITEM_FLAGS,
-    Spark: { ...ENGINE_FLAGS, ...SPARK_FIT_FLAGS },
+    Spark: { ...ALL_ENGINE_FLAGS, ...SPARK_FIT_FLAGS },
     ...READING_FLAGS,
   },
   writes(given) {

@@ -82,7 +82,16 @@ async function readTables(
 ): Promise<Interactions> {
   const rows = tables.reduce((sum, table) => sum + table.rows, 0)
   checkLimit(rows, LIMITS.rows, 'rows', 'Train on a cluster with --engine spark.')
-  const plans = await planTables(db, tables, settings)
+  return readPlans(db, await planTables(db, tables, settings), settings)
+}
+
+/** Reads the rows of tables as their plans say. */
+export async function readPlans(
+  db: Database,
+  plans: readonly Plan[],
+  settings: ReadSettings,
+): Promise<Interactions> {
+  const rows = plans.reduce((sum, { table }) => sum + table.rows, 0)
   const shape = shapeOf(plans, rows)
   // Rows that a filter leaves out never touch their pages, and so take no memory.
   if (settings.where === undefined) checkMemoryFor(shape)
@@ -103,7 +112,7 @@ async function readTables(
 
   const { size, filtered, invalid } = buffer
   if (size + filtered + invalid === 0) {
-    throw new UndertoneError(`${tables[0].label} has a header but no rows.`)
+    throw new UndertoneError(`${plans[0].table.label} has a header but no rows.`)
   }
   const data = new Interactions({
     userIds: users.ids,
