@@ -56,7 +56,8 @@ function figureOf(ratio) {
 function drawBar({ title, peer, median, least, most }, row) {
   const top = PLOT.top + ROW.height * row
   const y = top + ROW.baseline
-  const outline = `M${PLOT.left} ${top + ROW.barTop}H${placeOf(median)}v${ROW.barHeight}H${PLOT.left}z`
+  const end = placeOf(median)
+  const outline = `M${PLOT.left} ${top + ROW.barTop}H${end}v${ROW.barHeight}H${PLOT.left}z`
   const whisker = `M${placeOf(least)} ${top + ROW.middle}H${placeOf(most)}`
   const figure = element('tspan', { 'font-weight': 'bold' }, `${figureOf(median)}×`)
   const range = least < most ? ` (${figureOf(least)} to ${figureOf(most)})` : ''

@@ -26,8 +26,8 @@ const BROWSING_SPREAD = 1
 /**
  * Counts are log-normal. Their median is `ofLoneItem` for an item of one row, and falls with the
  * item's rows to the power `fall`, as it does under inverse document frequency. That keeps rare
- * items' vectors long. With the same counts for all, a bound on norms skips nine tenths of the
- * items, which no real set that we have measured allows at k 500.
+ * items' vectors long, and is set for that end. With the same law for all items, a bound on norms
+ * skips nine tenths of them at k 500, far more than in real sets. bench/tails.js compares these.
  */
 const COUNTS = { ofLoneItem: 50, fall: 0.6, spread: 0.6 }
 

@@ -32,7 +32,8 @@ SHAPES.stars = { ...SHAPES.songs, values: 'stars' }
 
 /**
  * Like the first 14.6M rows of Goodreads, which have 887K items. About so many of the `catalogue`
- * are drawn. No item is more than `mostPopular` times as popular as the median one.
+ * are drawn, and about so many rows are left for training. No item is more than `mostPopular` times
+ * as popular as the median one.
  */
 const TAIL = {
   users: 55_000,

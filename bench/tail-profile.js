@@ -38,8 +38,8 @@ export function rowProfile({ columns: { users, items, userIds, itemIds } }) {
 }
 
 /**
- * Quantiles of the items' norms, and the mean share of the items for which ‖user‖·‖item‖ is below a
- * user's k-th best score.
+ * Quantiles of the items' norms, and the mean share of the items for which ‖user‖·‖item‖ is below
+ * a user's k-th best score.
  */
 export async function normProfile({ history, scorer }, k) {
   const { users, items } = scorer.factors

@@ -16,9 +16,8 @@ const fileOf = ({ out }) => join(out, 'lists.parquet')
 
 /** The share of the rows of one run's file whose user and item are in the other's too. */
 function sharedShare(run, other) {
-  const rows = sqlPath(fileOf(run))
-  const shared = `SELECT count(*) FROM ${rows} SEMI JOIN ${sqlPath(fileOf(other))} USING ("user", item)`
-  const all = `SELECT count(*) FROM ${rows}`
+  const all = `SELECT count(*) FROM ${sqlPath(fileOf(run))}`
+  const shared = `${all} SEMI JOIN ${sqlPath(fileOf(other))} USING ("user", item)`
   return Database.use({}, (db) => db.number(`SELECT (${shared}) / (${all})`))
 }
 

@@ -153,7 +153,8 @@ describe('lists that fill several row groups', () => {
   beforeAll(() => writeTable(lists, table))
 
   test('have every row in its place', async () => {
-    const isRight = `u = 'é' || ${FIRST_USER} + n // ${K} AND i = 'é' || n * ${ITEM_STEP} % ${ITEMS}
+    const isRight = `u = 'é' || ${FIRST_USER} + n // ${K}
+      AND i = 'é' || n * ${ITEM_STEP} % ${ITEMS}
       AND r = 1 + n % ${K} AND s = 100 - n // 16`
     const counts = `SELECT count(*)::INT, count_if(${isRight})::INT FROM ${NUMBERED}`
     expect(await ask(counts)).toEqual([[ROWS, ROWS]])
@@ -167,7 +168,8 @@ describe('lists that fill several row groups', () => {
     const bounds = [...'uirs'].map((name) => `min(${name})::TEXT, max(${name})::TEXT`)
     const [[firstRows]] = stated
     const found = await ask(`
-      SELECT count(*)::INT, [${bounds}] FROM ${NUMBERED} GROUP BY n >= ${firstRows} ORDER BY min(n)`)
+      SELECT count(*)::INT, [${bounds}] FROM ${NUMBERED}
+      GROUP BY n >= ${firstRows} ORDER BY min(n)`)
     expect(stated).toHaveLength(2)
     expect(stated).toEqual(found)
   })
