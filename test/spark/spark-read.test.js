@@ -72,7 +72,7 @@ describe('a log in parts, with times that tie, events and repeats', () => {
       await writeQuery(query, path(`log/part-${part}.parquet`))
     }
     // With so small a limit on a result, the rows come in several queries.
-    vi.spyOn(SparkSession.prototype, 'setting').mockResolvedValue('300k')
+    vi.spyOn(SparkSession.prototype, 'setting').mockResolvedValue('500k')
     const onProgress = ({ stage, total }) => total && stages.add(stage)
     there = await readThere(url('log'), { where, onProgress, ...heard.there.options })
     here = await readInteractions(path('log'), { where, ...heard.here.options })
@@ -105,6 +105,13 @@ test('clicks that the cluster has merged give the same model', async () => {
   expect(await trainedOn(there, options)).toEqual(
     await trainedOn(await readInteractions(file), options),
   )
+})
+
+test("this machine's rows may follow the cluster's, and the minimums count both", async () => {
+  const more = writeCsv(path('more.csv'), tastes({ seed: 3 }))
+  const options = { minPerUser: 20 }
+  const mixed = await readThere([url('plays.csv'), more], options)
+  expect([...mixed]).toEqual([...(await readInteractions([plays, more], options))])
 })
 
 test('rows that cannot fit are refused before any travels', async () => {
