@@ -4,8 +4,11 @@ import { anyCellText, isBlankSql } from './cell-sql.js'
 import { type Column, isNested, type Table } from './tables/table.js'
 import { looksLikeTotal } from './total-row.js'
 
-/** The first cells of a column, as trimmed text. Undefined if none were looked at. */
-export type Sample<Key = Column> = (column: Key) => readonly string[] | undefined
+/** The first cells of a column, as trimmed text. */
+export type Cells = readonly string[]
+
+/** Those of each column. Undefined if none were looked at. */
+export type Sample<Key = Column> = (column: Key) => Cells | undefined
 
 const SAMPLE_ROWS = 1000
 const MOST_COLUMNS_SAMPLED = 200

@@ -3,11 +3,10 @@ import { plainName, USUAL_NAMES } from '../../../data/column-names.js'
 import type { Named } from '../../../data/heading.js'
 import { type IdRole, idRank, timeRank, wordsOfName } from '../../../data/name-words.js'
 import { words } from '../../../support/text.js'
+import type { Cells } from '../sample.js'
 import type { Choice, SomeRoles } from './choice.js'
 import { emptyShare, holdsDates, holdsNumbers } from './content.js'
 import { areManyToMany, determines, hasRepeats } from './relations.js'
-
-type Cells = readonly string[]
 
 const LAST_WORDS_OF_IDS = words('id key code')
 

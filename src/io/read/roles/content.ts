@@ -6,7 +6,7 @@ import { isNumber } from '../../numbers.js'
 import { timeNumbersOf, withPlainDigits } from '../../time-numbers.js'
 import { isDate } from '../../times.js'
 
-type Cells = readonly string[]
+import type { Cells } from '../sample.js'
 
 /** A column holds what more than this share of its filled cells hold. */
 const LARGE_SHARE = 0.9

@@ -1,7 +1,7 @@
 // With no header, nothing but the ids themselves can show that the items come first.
-import { holdsMostly } from './content.js'
 
-type Cells = readonly string[]
+import type { Cells } from '../sample.js'
+import { holdsMostly } from './content.js'
 
 /** An ASIN, or an ISBN of either length that no epoch time could be. */
 const PRODUCT_CODE = /^(B0[\dA-Z]{8}|\d{9}X|0\d{9}|97[89]\d{10})$/

@@ -1,5 +1,5 @@
 // What the samples of two columns show together.
-type Cells = readonly string[]
+import type { Cells } from '../sample.js'
 
 /** Real data has slips, such as two spellings of an artist's name. */
 const MOST_DISAGREEING = 0.1
