@@ -6,6 +6,9 @@ import { type Column, NESTED_JSON, type Table, type TableRequest, textColumns } 
 import type { TextFile } from './text/file.js'
 import { type JsonRecord, jsonRecords, parseRecord } from './text/json-records.js'
 
+/** A record without one is flat, and need not be searched for depth. */
+const INNER_BRACKET = /.[[{]/s
+
 /**
  * Opens JSON Lines, a JSON array of records, or records one after another. A record is an object
  * or an array. Undefined if there are none.
@@ -36,7 +39,9 @@ async function* stagedRows(
   function* rowsOf(records: readonly JsonRecord[]): Generator<StagedRow> {
     for (const { line, text } of records) {
       const record = parseRecord(text)
-      if (isDeeperThan(LIMITS.nesting, record)) throw nestedTooDeeply(`${file.label}, line ${line}`)
+      if (INNER_BRACKET.test(text) && isDeeperThan(LIMITS.nesting, record)) {
+        throw nestedTooDeeply(`${file.label}, line ${line}`)
+      }
       yield { line, fields: record && heading.fieldsOf(record) }
     }
   }
@@ -65,7 +70,8 @@ class JsonHeading {
   fieldsOf(record: object): (string | undefined)[] | undefined {
     if (Array.isArray(record)) this.hasNames = false
     const fields: (string | undefined)[] = []
-    for (const [name, value] of Object.entries(record) as [string, unknown][]) {
+    for (const name of Object.keys(record)) {
+      const value: unknown = Reflect.get(record, name)
       const at = this.#positionOf(name)
       if (value === null) continue
       if (typeof value === 'object') this.#nestedPositions.add(at)
@@ -83,6 +89,9 @@ class JsonHeading {
   }
 
   #positionOf(name: string): number {
+    // Most names are keys as they stand.
+    const exact = this.#positionOfKey.get(name)
+    if (exact !== undefined) return exact
     const key = name.trim().toLowerCase()
     const known = this.#positionOfKey.get(key)
     if (known !== undefined) return known

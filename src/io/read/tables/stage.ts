@@ -122,14 +122,19 @@ function stagedLine({ line, fields }: StagedRow, { width, isSparse }: Origin): s
   }
   if (fields.length <= denseCount) return `${text}\n`
   const gap = ','.repeat(denseCount - written)
-  return `${text}${gap},"${doubleQuotes(farFieldsJson(fields))}"\n`
+  return `${text}${gap},"${farFieldsJson(fields)}"\n`
 }
 
-/** The fields past the dense columns, by their distance from those. Holes are never visited. */
+/**
+ * The fields past the dense columns, by their distance from those, with quotes doubled for CSV.
+ * Holes are never visited.
+ */
 function farFieldsJson(fields: readonly (string | undefined)[]): string {
-  const members = Object.entries(fields)
-    .filter(([at, field]) => field && Number(at) >= DENSE_COLUMNS)
-    .map(([at, field]) => `"${Number(at) - DENSE_COLUMNS}":${JSON.stringify(field)}`)
+  const members: string[] = []
+  for (const at of Object.keys(fields).map(Number)) {
+    if (at < DENSE_COLUMNS || !fields[at]) continue
+    members.push(`""${at - DENSE_COLUMNS}"":${doubleQuotes(JSON.stringify(fields[at]))}`)
+  }
   return `{${members}}`
 }
 
