@@ -1,3 +1,6 @@
+import { constants } from 'node:buffer'
+import { UndertoneError } from '../support/errors.js'
+
 /**
  * One vector per row. Each is `rank` values, then zeros up to `stride`, a whole number of the
  * widest SIMD vectors.
@@ -20,6 +23,18 @@ const WIDEST_VECTOR = 16
 /** The floats that a vector of this rank takes up, padding included. */
 export function strideOf(rank: number): number {
   return Math.ceil(rank / WIDEST_VECTOR) * WIDEST_VECTOR
+}
+
+const FLOATS_PER_GIB = 2 ** 30 / Float32Array.BYTES_PER_ELEMENT
+
+/** Refuses a matrix with more floats than an array may have: as many as a Buffer has bytes. */
+export function checkFitsOneArray(floats: number): void {
+  if (floats <= constants.MAX_LENGTH) return
+  const sizeOf = (count: number): string => `${Number((count / FLOATS_PER_GIB).toFixed(2))} GiB`
+  throw new UndertoneError(
+    `A matrix of ${sizeOf(floats)} is more than the limit of ${sizeOf(constants.MAX_LENGTH)} ` +
+      `on Node ${process.versions.node}. Use a lower rank, or Node 22 or later.`,
+  )
 }
 
 /** A matrix of zeros. */

@@ -1,6 +1,7 @@
 import type { DataSize } from '../algorithms/algorithm.js'
 import { algorithmNamed } from '../algorithms/registry.js'
 import { loadKernels } from '../compute/load.js'
+import { checkFitsOneArray, strideOf } from '../matrix/dense.js'
 import { UndertoneError } from '../support/errors.js'
 import { checkMemory } from '../support/memory.js'
 import { flagOf } from '../support/options.js'
@@ -29,6 +30,9 @@ export function checkFitsInMemory(request: FitRequest, size: DataSize, task: Tas
   const { sizeOption } = algorithmNamed(request.algorithm)
   const work = describeWork(request, size)
   const advice = sizeOption ? `Lower ${flagOf(sizeOption)}` : 'Take a sample'
+  if (sizeOption === 'rank') {
+    checkFitsOneArray(Math.max(size.users, size.items) * strideOf(Number(request.settings.rank)))
+  }
   checkMemory(memoryToTrain(request, size), work, advice)
 
   const bytes = algorithmBytes(request, size)
