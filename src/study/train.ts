@@ -15,7 +15,7 @@ import { type FitRequest, fitModel, preparationOf } from '../model/fit.js'
 import { checkFitsInMemory } from '../model/memory.js'
 import { modelOf, Recommender } from '../model/recommender.js'
 import { coldStartOption, includeSeenOption } from '../model/state.js'
-import { checkIsData, prepare } from '../model/training-data.js'
+import { checkIsData, prepare, type TrainingData } from '../model/training-data.js'
 import { UsageError } from '../support/errors.js'
 import {
   flagOf,
@@ -62,19 +62,37 @@ const COMMON_OPTION_NAMES = [
 ]
 
 /** Fits a model: implicit-feedback ALS unless the options say otherwise. */
-export async function train(data: Interactions, options: TrainOptions = {}): Promise<Recommender> {
+export function train(data: Interactions, options: TrainOptions = {}): Promise<Recommender> {
+  // An async function would keep the rows alive until the end, beside all the vectors.
+  return checkAndPrepare(data, options).then((prepared) => fitPrepared(prepared, options))
+}
+
+interface Prepared {
+  readonly request: FitRequest
+  readonly training: TrainingData
+}
+
+async function checkAndPrepare(data: Interactions, options: TrainOptions): Promise<Prepared> {
   const request = toFitRequest(options)
-  const { items } = options
   const task = taskOf(options)
   checkIsData(data, 'training data')
-  const newItemSettings = resolveOptions(newItemOptions, options)
+  resolveOptions(newItemOptions, options)
   await checkMetadata(options, data.columns.itemIds, task)
   checkFitsInMemory(request, sizeOf(data), task)
   const isImplicitByDefault =
     request.settings.feedback === 'implicit' && Reflect.get(options, 'feedback') === undefined
   if (isImplicitByDefault) warnIfRatings(data, task)
 
-  const training = await prepare(data, preparationOf(request, data, options), task)
+  return { request, training: await prepare(data, preparationOf(request, data, options), task) }
+}
+
+async function fitPrepared(
+  { request, training }: Prepared,
+  options: TrainOptions,
+): Promise<Recommender> {
+  const { items } = options
+  const task = taskOf(options)
+  const newItemSettings = resolveOptions(newItemOptions, options)
   const catalogue = await catalogueFor(request.algorithm, items, newItemSettings, task)
   const model = await fitModel(training, { ...request, catalogue }, task)
   if (!items) return new Recommender(model)

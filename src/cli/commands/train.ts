@@ -31,8 +31,9 @@ async function trainHere(given: Invocation): Promise<void> {
   const initFolder = given.get('init')
   const init = initFolder === undefined ? undefined : await loadModel(initFolder, given.task)
   const items = await readMetadata(given)
-  const data = await readToTrain(given, { ...options, init })
-  const model = await train(data, { ...options, init, items })
+  const fitOptions = { ...options, init }
+  // The rows get no name, so that they can be collected once training is done with them.
+  const model = await train(await readToTrain(given, fitOptions), { ...fitOptions, items })
   await saveAndDescribe(given, model)
 }
 
