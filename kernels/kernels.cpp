@@ -21,6 +21,8 @@
 #include "ranking/top-k-sketched.h"
 #include "ranking/top-k.h"
 #include "sequence/successors.h"
+#include "sparse/group.h"
+#include "texts/numbering.h"
 #include "warp/warp.h"
 
 namespace {
@@ -30,6 +32,7 @@ constexpr Entry TABLE[] = {
     KERNEL(BoostTrees),
     KERNEL(ConjugateGradient),
     KERNEL(ConjugateGradientShort),
+    KERNEL(CountKeys),
     KERNEL(DenseScores),
     KERNEL(Eigen),
     KERNEL(EntryLoss),
@@ -37,9 +40,12 @@ constexpr Entry TABLE[] = {
     KERNEL(ForestScores),
     KERNEL(Gram),
     KERNEL(GramShort),
+    KERNEL(GroupByKey),
     KERNEL(LocalGram),
     KERNEL(LocalSolve),
+    KERNEL(MoveTextSlots),
     KERNEL(Norms),
+    KERNEL(NumberTexts),
     KERNEL(RandomRows),
     KERNEL(Regression),
     KERNEL(Rotate),

@@ -101,6 +101,15 @@ napi_value allocate(napi_env env, napi_callback_info info) {
   return pages ? ownedBuffer(env, pages, size_t(bytes)) : nullptr;
 }
 
+// (ArrayBuffer) → undefined. Empties it, if Node allows that.
+napi_value detach(napi_env env, napi_callback_info info) {
+  napi_value buffer;
+  size_t count = 1;
+  if (napi_get_cb_info(env, info, &count, &buffer, nullptr, nullptr) != napi_ok) return nullptr;
+  napi_detach_arraybuffer(env, buffer);
+  return nullptr;
+}
+
 bool exportPaths(napi_env env, napi_value exports) {
   napi_value names;
   if (napi_create_array(env, &names) != napi_ok) return false;
@@ -127,6 +136,7 @@ bool exportFunction(napi_env env, napi_value exports, const char* name, napi_cal
 NAPI_MODULE_INIT() {
   bool isWhole = findNodeFunctions() && exportFunction(env, exports, "run", run) &&
                  exportFunction(env, exports, "runSync", runSync) &&
-                 exportFunction(env, exports, "allocate", allocate) && exportPaths(env, exports);
+                 exportFunction(env, exports, "allocate", allocate) &&
+                 exportFunction(env, exports, "detach", detach) && exportPaths(env, exports);
   return isWhole ? exports : nullptr;
 }

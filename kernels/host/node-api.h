@@ -22,6 +22,7 @@
   APPLY(napi_create_string_utf8)          \
   APPLY(napi_delete_async_work)           \
   APPLY(napi_delete_reference)            \
+  APPLY(napi_detach_arraybuffer)          \
   APPLY(napi_get_array_length)            \
   APPLY(napi_get_cb_info)                 \
   APPLY(napi_get_element)                 \

@@ -36,6 +36,10 @@ export interface Kernels {
   allocate(floats: number): Float32Array
   /** Promises that these arrays never change again, so a build that copies may keep its copy. */
   freeze(...arrays: KernelArray[]): void
+  /** In a build that copies: zeroed memory that calls use in place, until the cleanups run. */
+  lend?(words: number, cleanups: (() => void)[]): Uint32Array
+  /** Where a build can: empties an array's whole buffer now, and not when it is collected. */
+  discard?(array: KernelArray): void
   /** Runs on other threads, and leaves the event loop free. */
   run(call: KernelCall, options?: RunOptions): Promise<void>
   /** Runs on this thread: for calls of a few milliseconds. */

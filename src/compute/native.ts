@@ -1,4 +1,5 @@
 import { constants } from 'node:buffer'
+import { checkFitsOneArray } from '../matrix/dense.js'
 import { UndertoneError } from '../support/errors.js'
 import { threadCount } from '../support/task.js'
 import { formatBytes } from '../support/text.js'
@@ -22,6 +23,7 @@ export interface Addon {
   run(...call: AddonArguments): Promise<void>
   runSync(...call: AddonArguments): void
   allocate(bytes: number): ArrayBuffer | undefined
+  detach(buffer: ArrayBufferLike): void
 }
 
 /** Below this, a matrix sits in cache and its alignment is not worth a system call. */
@@ -34,15 +36,6 @@ function plainBuffer(bytes: number): ArrayBuffer | undefined {
   } catch {
     return undefined
   }
-}
-
-/** A typed array has at most as many elements as a Buffer has bytes. */
-function tooLongForNode(bytes: number): UndertoneError {
-  const limit = constants.MAX_LENGTH * Float32Array.BYTES_PER_ELEMENT
-  return new UndertoneError(
-    `A matrix of ${formatBytes(bytes)} is more than the limit of ${formatBytes(limit)} ` +
-      `on Node ${process.versions.node}. Use a lower rank, or Node 22 or later.`,
-  )
 }
 
 /** The kernels as machine code, which works on JavaScript's arrays in place. */
@@ -58,15 +51,19 @@ export class NativeKernels implements Kernels {
 
   allocate(floats: number): Float32Array {
     if (floats < SMALLEST_MAPPED_FLOATS) return new Float32Array(floats)
+    checkFitsOneArray(floats)
     const bytes = floats * Float32Array.BYTES_PER_ELEMENT
     // The addon's memory reaches JavaScript as a Buffer, which on Node 20 ends at 4 GiB.
     const fitsBuffer = bytes < constants.MAX_LENGTH
-    if (!fitsBuffer && floats > constants.MAX_LENGTH) throw tooLongForNode(bytes)
     const buffer = fitsBuffer ? this.#addon.allocate(bytes) : plainBuffer(bytes)
     if (buffer) return new Float32Array(buffer)
     throw new UndertoneError(
       `Out of memory: ${formatBytes(bytes)} more is needed. Use a lower rank.`,
     )
+  }
+
+  discard({ buffer }: KernelArray): void {
+    this.#addon.detach(buffer)
   }
 
   /** There are no copies to keep. */

@@ -22,6 +22,8 @@ export class WasmMemory {
   /** Each frozen array, with its latest copy. That may have been evicted since. */
   readonly #frozen = new WeakMap<KernelArray, Resident | undefined>()
   readonly #residents = new Set<Resident>()
+  /** The memory has a new buffer each time it grows. */
+  readonly #lentBuffers = new WeakSet<ArrayBufferLike>()
 
   freeze(array: KernelArray): void {
     if (!this.#frozen.has(array)) this.#frozen.set(array, undefined)
@@ -36,6 +38,19 @@ export class WasmMemory {
     const address = this.#allocate(bytes)
     cleanups.push(() => this.heap.free(address))
     return address
+  }
+
+  /** The same as an array of zeros. */
+  lend(words: number, cleanups: Cleanups): Uint32Array {
+    const address = this.borrow(words * Uint32Array.BYTES_PER_ELEMENT, cleanups)
+    const { buffer } = this.heap.memory
+    this.#lentBuffers.add(buffer)
+    return new Uint32Array(buffer, address, words).fill(0)
+  }
+
+  /** Whether an array lies in the module's memory, and so needs no copy. */
+  isLent({ buffer }: KernelArray): boolean {
+    return this.#lentBuffers.has(buffer)
   }
 
   /** The address of a frozen array's copy, which is safe from eviction until the cleanups run. */

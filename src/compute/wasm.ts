@@ -55,6 +55,10 @@ export class WasmKernels implements Kernels {
     for (const array of arrays) this.#memory.freeze(array)
   }
 
+  lend(words: number, cleanups: Cleanups): Uint32Array {
+    return this.#memory.lend(words, cleanups)
+  }
+
   async run(call: KernelCall, options: RunOptions = {}): Promise<void> {
     options.signal?.throwIfAborted()
     const cleanups: Cleanups = []
@@ -101,10 +105,12 @@ export class WasmKernels implements Kernels {
       return { address, bytes }
     }
     const placeInput = (array: KernelArray): Span => {
+      if (memory.isLent(array)) return spanOfLent(array)
       if (!memory.isFrozen(array)) return placeCopy(array)
       return { address: memory.pin(array, cleanups), bytes: array.byteLength }
     }
     const placeOutput = (array: KernelArray): Span => {
+      if (memory.isLent(array)) return spanOfLent(array)
       const span = placeCopy(array)
       copyOut.push({ from: memory.heap.bytes(span.address, span.bytes), to: bytesOf(array) })
       return span
@@ -130,6 +136,10 @@ export class WasmKernels implements Kernels {
     const stackTop = block + STACK_BYTES
     return { job, stackTop, scratch: stackTop }
   }
+}
+
+function spanOfLent({ byteOffset, byteLength }: KernelArray): Span {
+  return { address: byteOffset, bytes: byteLength }
 }
 
 async function copyWithPauses(transfers: readonly Transfer[], options: RunOptions): Promise<void> {

@@ -9,20 +9,6 @@ import { eachUser } from './steps.js'
 /** What becomes of repeated (user, item) rows: counts add up; a rating replaces an earlier one. */
 export type RepeatRule = 'sum' | 'latest'
 
-/**
- * Each row as one 64-bit key, so that a native sort orders a user's rows by item. The high half is
- * the item. The low half is the row's position (for `latest`) or its value (for `sum`, whose
- * rounding must not depend on the order of the rows).
- */
-interface RowKeys {
-  /** Where each user's keys start. */
-  readonly starts: Uint32Array
-  readonly keys: BigUint64Array
-  /** Views of `keys`: key i has its low half at 2i, and its high half at 2i + 1. */
-  readonly halves: Int32Array
-  readonly halvesAsFloats: Float32Array
-}
-
 /** The users × items matrix, with one entry for each distinct pair. */
 export function toMatrix(
   data: Interactions,
@@ -38,53 +24,72 @@ export function distinctPairs(data: Interactions): Steps<SparsePattern> {
 }
 
 function* matrixSteps(data: Interactions, rule: RepeatRule): Steps<SparseMatrix> {
-  const keys = yield* groupByUser(data.columns, rule)
-  return yield* mergeRepeats(data.columns, keys, rule)
+  const sorted = yield* sortRows(data.columns, rule)
+  return yield* mergeRepeats(data.columns, sorted, rule)
 }
 
-function* groupByUser(columns: InteractionColumns, rule: RepeatRule): Steps<RowKeys> {
-  const { userIds, users, items, values } = columns
-  const starts = yield* groupOffsets(users, userIds.size)
+/** Each row becomes a 64-bit key with its item as the high half, which a native sort can order. */
+function* sortRows(columns: InteractionColumns, rule: RepeatRule): Steps<SparseMatrix> {
+  const { userIds, itemIds, users, items } = columns
+  const offsets = yield* groupOffsets(users, userIds.size)
   const keys = new BigUint64Array(users.length)
   const halves = new Int32Array(keys.buffer)
-  const halvesAsFloats = new Float32Array(keys.buffer)
-  const next = starts.slice()
+  const valueBits = rule === 'sum' && columns.values ? bitsOf(columns.values) : undefined
+  const next = offsets.slice()
   yield* slices(users.length, (start, end) => {
     for (let row = start; row < end; row++) {
       const low = 2 * next[users[row]]++
-      if (rule === 'latest') halves[low] = row
-      else halvesAsFloats[low] = values ? values[row] : 1
+      halves[low] = valueBits ? valueBits[row] : row
       halves[low + 1] = items[row]
     }
   })
-  return { starts, keys, halves, halvesAsFloats }
+
+  const indexes = new Int32Array(keys.length)
+  const values = new Float32Array(keys.length)
+  const bits = bitsOf(values)
+  yield* eachUser(offsets, (user) => {
+    const end = offsets[user + 1]
+    keys.subarray(offsets[user], end).sort()
+    for (let at = offsets[user]; at < end; at++) {
+      bits[at] = halves[2 * at]
+      indexes[at] = halves[2 * at + 1]
+    }
+  })
+  return { rows: userIds.size, columns: itemIds.size, offsets, indexes, values }
 }
 
-/** Sorts each user's keys, and makes one entry of each run of keys with the same item. */
-function* mergeRepeats(
+/**
+ * Makes one entry of each run of the same item, in place. `sorted` has an entry for each row, by
+ * user and then by item. Its value is the row's own if there are values to sum. If not, its bits
+ * are the row's position, and those of a run ascend.
+ */
+export function* mergeRepeats(
   columns: InteractionColumns,
-  { starts, keys, halves, halvesAsFloats }: RowKeys,
+  sorted: SparseMatrix,
   rule: RepeatRule,
 ): Steps<SparseMatrix> {
   const { userIds, itemIds } = columns
-  const offsets = new Uint32Array(userIds.size + 1)
-  const indexes = new Int32Array(keys.length)
-  const values = new Float32Array(keys.length)
+  const { offsets: starts, indexes, values } = sorted
+  const bits = bitsOf(values)
+  const offsets = new Uint32Array(starts.length)
+
+  function valueOfRun(first: number, end: number): number {
+    if (rule === 'latest') return latestValue(columns, bits, first, end)
+    if (!columns.values) return end - first
+    // Adding 0 turns −0 into 0, as any sum does.
+    return end - first === 1 ? values[first] + 0 : sumOf(values, bits, first, end)
+  }
+
   yield* eachUser(starts, (user) => {
     let entry = offsets[user]
     let at = starts[user]
     const stop = starts[user + 1]
-    keys.subarray(at, stop).sort()
     while (at < stop) {
-      const first = at
-      const item = halves[2 * at + 1]
-      let sum = 0
-      while (at < stop && halves[2 * at + 1] === item) {
-        sum += halvesAsFloats[2 * at]
-        at++
-      }
+      const first = at++
+      const item = indexes[first]
+      while (at < stop && indexes[at] === item) at++
+      values[entry] = valueOfRun(first, at)
       indexes[entry] = item
-      values[entry] = rule === 'sum' ? sum : latestValue(columns, halves, first, at)
       if (!Number.isFinite(values[entry])) throw overflow(userIds.at(user), itemIds.at(item))
       entry++
     }
@@ -93,26 +98,38 @@ function* mergeRepeats(
 
   const count = offsets[userIds.size]
   return {
-    rows: userIds.size,
-    columns: itemIds.size,
+    ...sorted,
     offsets,
     indexes: indexes.subarray(0, count),
     values: values.subarray(0, count),
   }
 }
 
-/** Of the keys `first..end`, which are in file order: the latest value by time, else the last. */
+function bitsOf({ buffer, byteOffset, length }: Float32Array): Uint32Array {
+  return new Uint32Array(buffer, byteOffset, length)
+}
+
+/** The rounding must not depend on the order of the rows, so values are sorted by their bits. */
+function sumOf(values: Float32Array, bits: Uint32Array, first: number, end: number): number {
+  let isSorted = true
+  for (let at = first + 1; at < end; at++) isSorted &&= bits[at - 1] <= bits[at]
+  if (!isSorted) bits.subarray(first, end).sort()
+  let sum = 0
+  for (let at = first; at < end; at++) sum += values[at]
+  return sum
+}
+
+/** Of the rows at `first..end`, which are in file order: the latest value by time, else the last. */
 function latestValue(
   { values, times }: InteractionColumns,
-  halves: Int32Array,
+  rows: Uint32Array,
   first: number,
   end: number,
 ): number {
   if (!values) return 1
-  let latest = halves[2 * first]
+  let latest = rows[first]
   for (let at = first + 1; at < end; at++) {
-    const row = halves[2 * at]
-    if (!times || times[row] >= times[latest]) latest = row
+    if (!times || times[rows[at]] >= times[latest]) latest = rows[at]
   }
   return values[latest]
 }

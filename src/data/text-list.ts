@@ -33,43 +33,80 @@ export class TextList {
 }
 
 const INITIAL_BYTES = 1024
+const INITIAL_OFFSETS = 16
 
 /** Collects the two arrays of a `TextList`, where their size is not known beforehand. */
 export class TextListBuilder {
-  #bytes = Buffer.alloc(INITIAL_BYTES)
-  #end = 0
-  readonly #offsets = [0]
+  #bytes: Buffer
+  #offsets = new Uint32Array(INITIAL_OFFSETS)
+  #size = 0
+
+  constructor(expectedBytes = INITIAL_BYTES) {
+    this.#bytes = Buffer.alloc(expectedBytes)
+  }
+
+  get size(): number {
+    return this.#size
+  }
+
+  /** The bytes so far, and room for more. They move as the list grows. */
+  get bytes(): Buffer {
+    return this.#bytes
+  }
 
   add(text: string, encoding: BufferEncoding = 'utf8'): void {
     const length = Buffer.byteLength(text, encoding)
-    this.#reserve(length)
-    this.#end += this.#bytes.write(text, this.#end, length, encoding)
-    this.#offsets.push(this.#end)
+    const target = this.#extend(length)
+    this.#bytes.write(text, target, length, encoding)
+  }
+
+  /** Adds the UTF-8 in `bytes[start..end]`, and returns where it has put it. */
+  addBytes(bytes: Uint8Array, start: number, end: number): number {
+    const target = this.#extend(end - start)
+    const own = this.#bytes
+    for (let at = 0; at < end - start; at++) own[target + at] = bytes[start + at]
+    return target
   }
 
   /** Adds a string of another list without decoding it. */
   copy({ bytes, offsets }: TextList, index: number): void {
-    const start = offsets[index]
-    const end = offsets[index + 1]
-    this.#reserve(end - start)
-    for (let at = start; at < end; at++) this.#bytes[this.#end++] = bytes[at]
-    this.#offsets.push(this.#end)
+    this.addBytes(bytes, offsets[index], offsets[index + 1])
+  }
+
+  /** The strings so far, without a copy. */
+  view(): TextList {
+    const offsets = this.#offsets.subarray(0, this.#size + 1)
+    return new TextList(this.#bytes.subarray(0, offsets[this.#size]), offsets)
   }
 
   /** The arguments for the constructor of `TextList` or `IdIndex`. */
   finish(): [bytes: Uint8Array, offsets: Uint32Array] {
-    const bytes = new Uint8Array(this.#bytes.subarray(0, this.#end))
-    return [bytes, Uint32Array.from(this.#offsets)]
+    const { bytes, offsets } = this.view()
+    const isFull = bytes.length === this.#bytes.length
+    return [isFull ? bytes : new Uint8Array(bytes), offsets.slice()]
   }
 
-  #reserve(length: number): void {
-    const needed = this.#end + length
-    if (needed <= this.#bytes.length) return
+  /** Makes room for one more string, and returns where it starts. */
+  #extend(length: number): number {
+    const start = this.#offsets[this.#size]
+    if (start + length > this.#bytes.length) this.#growBytes(start + length)
+    if (this.#size + 1 === this.#offsets.length) this.#growOffsets()
+    this.#offsets[++this.#size] = start + length
+    return start
+  }
+
+  #growBytes(needed: number): void {
     if (needed > LIMITS.allIdBytes) {
       throw new UndertoneError('The distinct ids add up to more than the limit of 4 GB of text.')
     }
     const larger = Buffer.alloc(Math.min(LIMITS.allIdBytes, 2 * needed))
     larger.set(this.#bytes)
     this.#bytes = larger
+  }
+
+  #growOffsets(): void {
+    const longer = new Uint32Array(2 * this.#offsets.length)
+    longer.set(this.#offsets)
+    this.#offsets = longer
   }
 }

@@ -1,10 +1,12 @@
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import type { DuckDBConnection, DuckDBDataChunk, DuckDBValue } from '@duckdb/node-api'
+import type { TextSpans } from '../compute/text-set.js'
 import { codeOf, messageOf, UndertoneError } from '../support/errors.js'
 import { withTemporaryFolder } from '../support/files.js'
 import { type TaskOptions, threadCount } from '../support/task.js'
 import { IS_WINDOWS } from '../support/windows.js'
+import { TextCopier } from './text-copier.js'
 
 /** A few thousand rows of a result, stored by column. */
 export type Chunk = DuckDBDataChunk
@@ -93,6 +95,7 @@ export class Database {
   readonly task: TaskOptions
   readonly #bindings: Bindings
   readonly #folder: string
+  #textCopier: TextCopier | undefined
   #fileCount = 0
 
   private constructor(parts: DatabaseParts) {
@@ -186,6 +189,12 @@ export class Database {
     const vector = this.#vector(chunk, column, width)
     const copy = this.#bindings.vector_get_data(vector, byteCount).slice()
     return new Type(copy.buffer as ArrayBuffer)
+  }
+
+  /** The bytes of a text column with no nulls. The next call overwrites them. */
+  texts(chunk: Chunk, column: number): TextSpans {
+    this.#textCopier ??= new TextCopier(this.#bindings)
+    return this.#textCopier.copy(this.#vector(chunk, column), chunk.rowCount)
   }
 
   /** Fills a numeric column. With `width`, it holds arrays of that length. */

@@ -14,13 +14,14 @@ import {
 import { HeldEvents } from '../data/held-events.js'
 import type { IdIndex } from '../data/id-index.js'
 import { Interactions } from '../data/interactions.js'
-import { type RepeatRule, toMatrix } from '../data/matrix.js'
+import type { RepeatRule } from '../data/matrix.js'
 import { rowSlices } from '../data/steps.js'
 import { indexesWhere } from '../matrix/indexes.js'
 import { columnCounts, rowLength } from '../matrix/sparse.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { inform, runWithPauses, type Steps, type TaskOptions } from '../support/task.js'
 import { counted } from '../support/text.js'
+import { historyMatrix } from './history-matrix.js'
 import { warnOfOddValues } from './value-checks.js'
 
 /** Interactions as a matrix, ready for any number of fits. */
@@ -154,7 +155,7 @@ export async function toPairs(
   task: TaskOptions,
 ): Promise<TrainingData> {
   const { userIds, itemIds, logged, mergedRows = 0 } = data.columns
-  const history = await toMatrix(data, repeatRuleOf(preparation), task)
+  const history = await historyMatrix(data, repeatRuleOf(preparation), task)
   const repeats = data.size + mergedRows - history.indexes.length
   return { userIds, itemIds, history, repeats, held: HeldEvents.of(logged) }
 }

@@ -3,6 +3,7 @@
 import { algebraChecks } from './kernel-checks/algebra.js'
 import { alsChecks } from './kernel-checks/als.js'
 import { argumentChecks } from './kernel-checks/arguments.js'
+import { indexingChecks } from './kernel-checks/indexing.js'
 import { localRegressionChecks } from './kernel-checks/local-regression.js'
 import { pairScoreChecks } from './kernel-checks/pair-scores.js'
 import { rankerChecks } from './kernel-checks/ranker.js'
@@ -22,6 +23,7 @@ export const kernelChecks = {
   ...screeningChecks,
   ...pairScoreChecks,
   ...successorChecks,
+  ...indexingChecks,
   ...regressionChecks,
   ...localRegressionChecks,
   ...rankerChecks,

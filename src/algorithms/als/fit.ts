@@ -1,9 +1,9 @@
 import { gram } from '../../compute/eigenbasis.js'
+import { transposeWith } from '../../compute/grouping.js'
 import { conjugateGradient, type Solver, solveRows } from '../../compute/least-squares.js'
 import { objective } from '../../compute/objective.js'
 import type { RowProblem } from '../../compute/row-problem.js'
 import type { DenseMatrix } from '../../matrix/dense.js'
-import { transpose } from '../../matrix/reshape.js'
 import type { SparseMatrix } from '../../matrix/sparse.js'
 import { UndertoneError } from '../../support/errors.js'
 import { runWithPauses, type TaskOptions, warn } from '../../support/task.js'
@@ -33,7 +33,7 @@ export async function fitAls(context: Context): Promise<Fitted> {
   const byUser = await targetsOf(context, biases)
   const strengths = strengthsOf(context, byUser)
   const settings = { ...context.settings, ...strengths }
-  const byItem = await transpose(byUser, task)
+  const byItem = await transposeWith(kernels, byUser, task)
 
   const resumed = await resume(context, await startingPoint(context))
   const { users, items } = resumed.state

@@ -1,9 +1,10 @@
 import { gram } from '../../compute/eigenbasis.js'
+import { transposeWith } from '../../compute/grouping.js'
 import { solveRowsExactly } from '../../compute/least-squares.js'
 import { fillRandom } from '../../compute/vectors.js'
 import { createDense, putVectors, takeVectors } from '../../matrix/dense.js'
 import { indexesWhere } from '../../matrix/indexes.js'
-import { takeRows, transpose } from '../../matrix/reshape.js'
+import { takeRows } from '../../matrix/reshape.js'
 import { columnCounts, rowValues, type SparseMatrix } from '../../matrix/sparse.js'
 import { runWithPauses } from '../../support/task.js'
 import type { UpdateContext } from '../algorithm.js'
@@ -43,7 +44,7 @@ export async function updateAls(context: UpdateContext<AlsSettings>): Promise<Pa
   const factors = carryOver(kernels, earlier)
   await updateBiases(context, factors)
   const byUser = await targetsOf(context, factors)
-  const byItem = await transpose(byUser, task)
+  const byItem = await transposeWith(kernels, byUser, task)
   const trained = indexesWhere(columnCounts(history), (count) => count > 0)
   const refit = { context, factors, byUser, byItem, trained }
 

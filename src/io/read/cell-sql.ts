@@ -10,6 +10,9 @@ const EXACT_BELOW: ReadonlyMap<string, number> = new Map([
   ['DOUBLE', 2 ** 53],
 ])
 
+/** A decimal with no digits after its point, as databases export their keys. */
+const WHOLE_DECIMAL = /^DECIMAL\(\d+, ?0\)$/
+
 /** The codes of ASCII's visible characters, as a range in SQL. */
 const VISIBLE_ASCII = '33 AND 126'
 
@@ -22,6 +25,7 @@ export function cellText(table: Table, column: Column, { keepSpaces = false } = 
   if (type === 'BLOB') return `TRY(decode(${sql}))`
   const exactBelow = EXACT_BELOW.get(type)
   if (exactBelow) return exactFloatText(sql, exactBelow)
+  if (WHOLE_DECIMAL.test(type)) return `${sql}::VARCHAR`
   if (type.startsWith('DECIMAL')) return decimalText(sql)
   if (!table.isPadded) return `${sql}::VARCHAR`
   const isVerbatim = `starts_with(${sql}, chr(${VERBATIM.charCodeAt(0)}))`
@@ -39,7 +43,7 @@ function exactFloatText(sql: string, exactBelow: number): string {
   return `CASE WHEN isfinite(${sql}) AND abs(${sql}) < ${exactBelow} THEN ${text} END`
 }
 
-/** SQL for a cell as an id, as `--id-spaces` and `--whole-ids` say. */
+/** SQL for a cell as an id, as `--id-spaces` and `--whole-ids` say. `idOf` must agree with it. */
 export function idText(table: Table, column: Column, format: FormatSettings): string {
   const { idSpaces, wholeIds } = format
   if (isNested(column)) {

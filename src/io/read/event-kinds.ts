@@ -1,9 +1,8 @@
 import { sortedEventNames, UNNAMED_KIND } from '../../data/event-column.js'
 import { UndertoneError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
-import type { Database } from '../duckdb.js'
+import type { Chunk, Database } from '../duckdb.js'
 import { anyCellText } from './cell-sql.js'
-import { type IdLookup, keyHalves } from './dictionary.js'
 import { KeyMap } from './key-map.js'
 import type { Plan } from './plan.js'
 import { isWellFormedSql } from './row-query.js'
@@ -13,7 +12,15 @@ import { isNested } from './tables/table.js'
 export interface EventKinds {
   readonly names: readonly string[]
   /** The way from a table's cells to indexes into `names`. */
-  lookupFor(plan: Plan): IdLookup
+  lookupFor(plan: Plan): KindLookup
+}
+
+/** How one table's rows tell their kind. */
+export interface KindLookup {
+  /** SQL for a hash of the cell. */
+  readonly key: string
+  /** The index for each key in a column of a chunk. */
+  indexesIn(chunk: Chunk, column: number): Int32Array
 }
 
 /** The distinct cells of one table's event column. */
@@ -28,7 +35,7 @@ const FIRST_ROWS = 1_000_000
 
 const RESULT = { key: 0, text: 1 } as const
 
-/** Finds the kinds, unless no table has an event column. Rows then travel as hashes, as ids do. */
+/** Finds the kinds, unless no table has an event column. Rows then travel as hashes. */
 export async function findEventKinds(
   db: Database,
   plans: readonly Plan[],
@@ -91,4 +98,9 @@ function spellingsQuery(plan: Plan): string {
     SELECT ${keySql(plan)}, ${anyCellText(table, column)} FROM (
       SELECT DISTINCT ${column.sql} FROM ${table.relation}
       WHERE NOT ${table.isFiller} AND ${isWellFormedSql(plan)} AND ${condition})`
+}
+
+/** A column of hashes, in the form that a `KeyMap` takes. */
+function keyHalves(db: Database, chunk: Chunk, column: number): Int32Array {
+  return new Int32Array(db.numbers(chunk, column, BigUint64Array).buffer)
 }

@@ -1,17 +1,26 @@
+import { loadKernels } from '../../compute/load.js'
 import { nameRecogniser } from '../../data/column-names.js'
 import { applyMinimums } from '../../data/filter.js'
-import { Interactions } from '../../data/interactions.js'
+import type { IdIndex } from '../../data/id-index.js'
+import { type InteractionColumns, Interactions } from '../../data/interactions.js'
 import { checkLimit, LIMITS } from '../../data/limits.js'
+import { dropUnusedIds } from '../../data/unused-ids.js'
 import { UndertoneError } from '../../support/errors.js'
 import { checkMemory } from '../../support/memory.js'
 import { refuseUnknownOptions, resolveOptions } from '../../support/options.js'
-import { inform, type TaskOptions, taskOptionNames, warn } from '../../support/task.js'
+import {
+  inform,
+  runWithPauses,
+  type TaskOptions,
+  taskOptionNames,
+  warn,
+} from '../../support/task.js'
 import { counted } from '../../support/text.js'
 import { Database } from '../duckdb.js'
 import { warnOfSkipped } from './bad-rows.js'
-import { buildDictionary } from './dictionary.js'
 import { findEventKinds } from './event-kinds.js'
 import { explainReadError } from './failure.js'
+import { Dictionary } from './ids/dictionary.js'
 import { withLogs } from './logs/read.js'
 import { separateLogs } from './logs/sources.js'
 import { type ReadOptions, type ReadSettings, readOptions, type Source } from './options.js'
@@ -80,9 +89,12 @@ async function readTables(
   tables: readonly Table[],
   settings: ReadSettings,
 ): Promise<Interactions> {
-  const rows = tables.reduce((sum, table) => sum + table.rows, 0)
-  checkLimit(rows, LIMITS.rows, 'rows', 'Train on a cluster with --engine spark.')
+  checkLimit(rowsIn(tables), LIMITS.rows, 'rows', 'Train on a cluster with --engine spark.')
   return readPlans(db, await planTables(db, tables, settings), settings)
+}
+
+function rowsIn(tables: readonly Table[]): number {
+  return tables.reduce((sum, table) => sum + table.rows, 0)
 }
 
 /** Reads the rows of tables as their plans say. */
@@ -91,44 +103,72 @@ export async function readPlans(
   plans: readonly Plan[],
   settings: ReadSettings,
 ): Promise<Interactions> {
-  const rows = plans.reduce((sum, { table }) => sum + table.rows, 0)
+  const kernels = loadKernels(db.task)
+  const users = new Dictionary(kernels, 'user', settings)
+  const items = new Dictionary(kernels, 'item', settings)
+  try {
+    return await readWith({ users, items }, db, plans, settings)
+  } finally {
+    users.close()
+    items.close()
+  }
+}
+
+async function readWith(
+  { users, items }: Record<'users' | 'items', Dictionary>,
+  db: Database,
+  plans: readonly Plan[],
+  settings: ReadSettings,
+): Promise<Interactions> {
+  const rows = rowsIn(plans.map(({ table }) => table))
+  const { label } = plans[0].table
   const shape = shapeOf(plans, rows)
   // Rows that a filter leaves out never touch their pages, and so take no memory.
   if (settings.where === undefined) checkMemoryFor(shape)
 
-  const users = await buildDictionary(db, 'user', plans, settings)
-  const items = await buildDictionary(db, 'item', plans, settings)
   const kinds = await findEventKinds(db, plans)
   const buffer = emptyBuffer(shape)
   for (const plan of plans) {
     const lookups = {
-      user: await users.lookupFor(plan),
-      item: await items.lookupFor(plan),
+      user: users.startTable(plan.table, buffer.size),
+      item: items.startTable(plan.table, buffer.size),
       event: kinds?.lookupFor(plan),
     }
     await readRows({ db, plan, settings, lookups }, buffer)
   }
-  reportLeftOut(buffer, db.task)
-
   const { size, filtered, invalid } = buffer
   if (size + filtered + invalid === 0) {
-    throw new UndertoneError(`${plans[0].table.label} has a header but no rows.`)
+    throw new UndertoneError(`${label} has a header but no rows.`)
   }
+
+  async function idsOf(dictionary: Dictionary, cells: Int32Array): Promise<IdIndex> {
+    const ids = await dictionary.finish(cells, label, db.task)
+    // Ids that stood only in skipped rows must go.
+    const hasSkippedRows = size + filtered < rows
+    return hasSkippedRows ? runWithPauses(dropUnusedIds(ids, cells), db.task) : ids
+  }
+
+  const columns = filledColumns(buffer)
   const data = new Interactions({
-    userIds: users.ids,
-    itemIds: items.ids,
+    ...columns,
+    userIds: await idsOf(users, columns.users),
+    itemIds: await idsOf(items, columns.items),
+    eventNames: kinds?.names,
+  })
+  reportLeftOut(buffer, db.task)
+  warnIfTransposed(plans[0], data, settings, db.task)
+  return data
+}
+
+function filledColumns(buffer: RowBuffer): Omit<InteractionColumns, 'userIds' | 'itemIds'> {
+  const { size } = buffer
+  return {
     users: buffer.users.subarray(0, size),
     items: buffer.items.subarray(0, size),
     values: buffer.values?.subarray(0, size),
     times: buffer.times?.subarray(0, size),
     events: buffer.events?.subarray(0, size),
-    eventNames: kinds?.names,
-  })
-  // Ids that stood only in skipped rows must go, and selecting every row drops them.
-  const hasSkippedRows = size + filtered < rows
-  const kept = hasSkippedRows ? data.select(() => true) : data
-  warnIfTransposed(plans[0], kept, settings, db.task)
-  return kept
+  }
 }
 
 function shapeOf(plans: readonly Plan[], rows: number): Shape {

@@ -33,7 +33,7 @@ export async function leaveOutIfTotals(source: RowSource, row: number): Promise<
 export async function leaveOutIfSum(source: RowSource, row: number, body: Body): Promise<boolean> {
   const { user, item } = source.lookups
   const last = body.users.length - 1
-  const ids = [user.idAt(body.users[last]), item.idAt(body.items[last])]
+  const ids = [user.idOf(body.users[last]), item.idOf(body.items[last])]
   if (last < 1 || !ids.some(isTotalLabel)) return false
   const cells = await cellsAt(source, row)
   const sum = body.values?.subarray(0, last).reduce((total, value) => total + value, 0) ?? last

@@ -2,7 +2,9 @@ import { UndertoneError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
 import type { Chunk, Database } from '../duckdb.js'
 import { cellText, isBlankSql } from './cell-sql.js'
-import type { IdLookup, TwoWayLookup } from './dictionary.js'
+import type { KindLookup } from './event-kinds.js'
+import { idCellSql } from './ids/cleaning.js'
+import type { IdCells } from './ids/id-cells.js'
 import type { ReadSettings } from './options.js'
 import type { Plan } from './plan.js'
 import { isEmptyValueOne } from './roles.js'
@@ -15,9 +17,9 @@ export interface RowSource {
   readonly plan: Plan
   readonly settings: ReadSettings
   readonly lookups: {
-    readonly user: TwoWayLookup
-    readonly item: TwoWayLookup
-    readonly event?: IdLookup
+    readonly user: IdCells
+    readonly item: IdCells
+    readonly event?: KindLookup
   }
 }
 
@@ -25,64 +27,97 @@ export interface RowSource {
 export interface RowChunk {
   /** One of `ROW_STATE` for each row. */
   readonly states: Uint8Array
-  /** Indexes; negative where the cell is no valid id. */
+  /** The numbers that `IdCells` gives; negative where a row is not kept, or its cell is no id. */
   readonly users: Int32Array
   readonly items: Int32Array
   /** Indexes of kinds, if any table has an event column. */
   readonly events?: Int32Array
   /** NaN where the text has to be read in JavaScript. */
-  readonly values: Float64Array
-  readonly times: Float64Array
+  readonly values?: Float64Array
+  readonly times?: Float64Array
   valueText(at: number): string
   timeText(at: number): string
 }
 
-/** What DuckDB has found a row to be. */
+/** What DuckDB has found a row to be. Only a kept row is 0, so states also serve as flags. */
 export const ROW_STATE = { kept: 0, filler: 1, filtered: 2, malformed: 3 } as const
 
-/** The position of each column of the query. */
-const RESULT = {
-  state: 0,
-  user: 1,
-  item: 2,
-  value: 3,
-  valueText: 4,
-  time: 5,
-  timeText: 6,
-  event: 7,
-} as const
+/** The columns that a query may have. Each costs time on every row, so it has those it needs. */
+type Part = 'state' | 'user' | 'item' | 'value' | 'valueText' | 'time' | 'timeText' | 'event'
 
-/** The query for all of a table's rows, in order. `decodeRows` reads its chunks. */
-export function rowQuery({ plan, settings, lookups }: RowSource): string {
+/** A number if DuckDB can read it without doubt, or else NaN and the cell's text. */
+interface NumberAndText {
+  readonly number: string
+  readonly text: string
+}
+
+/** The types of which DuckDB reads every value that there is. */
+const NUMBER_TYPE = /^(U?(TINY|SMALL|BIG)INT|U?INTEGER|FLOAT|DOUBLE)$/
+
+/** The query for all of a table's rows, in order, and the way to read its result. */
+export class RowQuery {
+  readonly sql: string
+  readonly #source: RowSource
+  readonly #parts: readonly string[]
+
+  constructor(source: RowSource) {
+    const parts = Object.entries(partsOf(source)).filter(([, sql]) => sql !== undefined)
+    this.sql = `SELECT ${parts.map(([, sql]) => sql)} FROM ${source.plan.table.relation}`
+    this.#source = source
+    this.#parts = parts.map(([part]) => part)
+  }
+
+  /** One chunk of the result, as typed arrays. */
+  decode(chunk: Chunk): RowChunk {
+    const { db, lookups } = this.#source
+    const states = db.numbers(chunk, this.#columnOf('state'), Uint8Array)
+    return {
+      states,
+      users: lookups.user.numbersOf(db.texts(chunk, this.#columnOf('user')), states),
+      items: lookups.item.numbersOf(db.texts(chunk, this.#columnOf('item')), states),
+      events: lookups.event?.indexesIn(chunk, this.#columnOf('event')),
+      values: this.#numbers(chunk, 'value'),
+      times: this.#numbers(chunk, 'time'),
+      valueText: (at) => this.#text(chunk, 'valueText', at),
+      timeText: (at) => this.#text(chunk, 'timeText', at),
+    }
+  }
+
+  #columnOf(part: Part): number {
+    return this.#parts.indexOf(part)
+  }
+
+  #numbers(chunk: Chunk, part: Part): Float64Array | undefined {
+    const column = this.#columnOf(part)
+    return column < 0 ? undefined : this.#source.db.numbers(chunk, column, Float64Array)
+  }
+
+  #text(chunk: Chunk, part: Part, at: number): string {
+    const column = this.#columnOf(part)
+    return column < 0 ? '' : String(chunk.getColumnVector(column).getItem(at) ?? '')
+  }
+}
+
+function partsOf({ plan, settings, lookups }: RowSource): Record<Part, string | undefined> {
   const { table, roles } = plan
-  const values = numberAndText(table, roles.value, (column) => {
+  const value = numberAndText(table, roles.value, (column) => {
     const number = numberSql(table, column, settings.decimal)
     if (!isEmptyValueOne(roles)) return number
     const isEmpty = isBlankSql(`${column.sql}::VARCHAR`)
     return `coalesce(${number}, CASE WHEN ${isEmpty} THEN 1 END)`
   })
-  const times = numberAndText(table, roles.time, (column) =>
+  const time = numberAndText(table, roles.time, (column) =>
     timeSql(table, column, plan.timeNumbers),
   )
-  return `
-    SELECT ${stateSql(plan)}, ${lookups.user.key}, ${lookups.item.key}, ${values}, ${times},
-      ${lookups.event?.key ?? 'NULL'}
-    FROM ${table.relation}`
-}
-
-/** One chunk of `rowQuery`'s result, as typed arrays. */
-export function decodeRows({ db, lookups }: RowSource, chunk: Chunk): RowChunk {
-  const textAt = (column: number, at: number): string =>
-    String(chunk.getColumnVector(column).getItem(at) ?? '')
   return {
-    states: db.numbers(chunk, RESULT.state, Uint8Array),
-    users: lookups.user.indexesIn(chunk, RESULT.user),
-    items: lookups.item.indexesIn(chunk, RESULT.item),
-    events: lookups.event?.indexesIn(chunk, RESULT.event),
-    values: db.numbers(chunk, RESULT.value, Float64Array),
-    times: db.numbers(chunk, RESULT.time, Float64Array),
-    valueText: (at) => textAt(RESULT.valueText, at),
-    timeText: (at) => textAt(RESULT.timeText, at),
+    state: stateSql(plan),
+    user: idCellSql(table, roles.user, settings),
+    item: idCellSql(table, roles.item, settings),
+    value: value?.number,
+    valueText: NUMBER_TYPE.test(roles.value?.type ?? '') ? undefined : value?.text,
+    time: time?.number,
+    timeText: time?.text,
+    event: lookups.event?.key,
   }
 }
 
@@ -102,13 +137,12 @@ function stateSql(plan: Plan): string {
     END)::UTINYINT`
 }
 
-/** Two columns: the number if DuckDB can read it without doubt, or else NaN and the cell's text. */
 function numberAndText(
   table: Table,
   column: Column | undefined,
   shortcut: (column: Column) => string,
-): string {
-  if (!column) return '1::DOUBLE, NULL'
+): NumberAndText | undefined {
+  if (!column) return undefined
   if (isNested(column)) {
     throw new UndertoneError(
       `${table.label}: the column ${quoted(column.name)} holds lists or records, not numbers.`,
@@ -117,5 +151,5 @@ function numberAndText(
   const text = cellText(table, column)
   const number = `coalesce((${shortcut(column)})::DOUBLE, 'nan'::DOUBLE)`
   const alias = `${column.sql}_number`
-  return `${number} AS ${alias}, CASE WHEN isnan(${alias}) THEN ${text} END`
+  return { number: `${number} AS ${alias}`, text: `CASE WHEN isnan(${alias}) THEN ${text} END` }
 }

@@ -4,7 +4,7 @@ import { ambiguousDate, TIME_RANGE, TimeReader } from '../times.js'
 import { areMany, type BadRow, badRowsMessage } from './bad-rows.js'
 import { describeInvalidRow } from './invalid-row.js'
 import { leaveOutIfSum, leaveOutIfTotals } from './last-row.js'
-import { decodeRows, ROW_STATE, type RowChunk, type RowSource, rowQuery } from './row-query.js'
+import { ROW_STATE, type RowChunk, RowQuery, type RowSource } from './row-query.js'
 import { numberSql, timeSql } from './shortcuts.js'
 import { showOtherCells, surveyNumbers } from './whole-column.js'
 
@@ -35,6 +35,23 @@ export async function readRows(source: RowSource, buffer: RowBuffer): Promise<vo
   await reader.settleValues()
   await reader.dropSum()
   await reader.settleTimes()
+}
+
+/** Whether all these rows are kept, and DuckDB has read every cell of them. */
+function arePlain({ users, items, values, times }: RowChunk): boolean {
+  for (let at = 0; at < users.length; at++) {
+    if (users[at] < 0 || items[at] < 0) return false
+    if (values && !fitsFloat32(values[at])) return false
+    if (times && !(Math.abs(times[at]) < TIME_RANGE)) return false
+  }
+  return true
+}
+
+function hasFraction(values: Float64Array): boolean {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isInteger(values[at])) return true
+  }
+  return false
 }
 
 /** Reads one table. Problems are only noted on the way: describing one takes another query. */
@@ -69,9 +86,11 @@ class RowReader {
     const { db, plan, settings } = this.#source
     const buffer = this.#buffer
     const total = buffer.users.length
-    const query = rowQuery(this.#source)
-    for await (const chunk of db.chunks(query)) {
-      this.#appendChunk(decodeRows(this.#source, chunk))
+    const query = new RowQuery(this.#source)
+    for await (const chunk of db.chunks(query.sql)) {
+      const rows = query.decode(chunk)
+      if (arePlain(rows)) this.#appendPlain(rows)
+      else this.#appendEach(rows)
       // The advice depends on whether few rows are bad or many, so the first does not end the read.
       const count = { invalid: buffer.invalid, rows: plan.table.rows }
       if (!settings.skipInvalid && areMany(count)) return
@@ -81,7 +100,20 @@ class RowReader {
     }
   }
 
-  #appendChunk(rows: RowChunk): void {
+  #appendPlain({ users, items, values, times, events }: RowChunk): void {
+    const buffer = this.#buffer
+    buffer.users.set(users, buffer.size)
+    buffer.items.set(items, buffer.size)
+    if (values) buffer.values?.set(values, buffer.size)
+    if (times) buffer.times?.set(times, buffer.size)
+    if (events) buffer.events?.set(events, buffer.size)
+    if (values) this.#hasFractions ||= hasFraction(values)
+    buffer.size += users.length
+    this.#lastRow = this.#rowsDone + users.length - 1
+    this.#isLastRowValid = true
+  }
+
+  #appendEach(rows: RowChunk): void {
     const buffer = this.#buffer
     const { states } = rows
     const { kept, filler, filtered } = ROW_STATE
@@ -111,14 +143,14 @@ class RowReader {
     const buffer = this.#buffer
     const slot = buffer.size
     const row = this.#rowsDone + at
-    let time = rows.times[at]
+    let time = rows.times?.[at] ?? Number.NaN
     const isTimeRead = Math.abs(time) < TIME_RANGE
     if (buffer.times && !isTimeRead) {
       time = this.#times.read(rows.timeText(at), { row, slot })
       if (Number.isNaN(time) && this.#isTimeRequired) return false
     }
 
-    let value = rows.values[at]
+    let value = rows.values?.[at] ?? 1
     if (Number.isNaN(value)) value = this.#numbers.read(rows.valueText(at), { row, slot })
     else if (!Number.isInteger(value)) this.#hasFractions ||= Number.isFinite(value)
     if (!fitsFloat32(value)) {

@@ -4,7 +4,7 @@ import { type TaskOptions, warn } from '../../support/task.js'
 import { quoted } from '../../support/text.js'
 
 /** For DuckDB too: a whole number with a point and zeros, with what is around those captured. */
-export const WHOLE_WITH_POINT = /^(\s*-?\d+)\.0+(\s*)$/
+export const WHOLE_WITH_POINT = /^([\t\n\f\r ]*-?\d+)\.0+([\t\n\f\r ]*)$/
 
 /** SQL for `text` without such a point and zeros. */
 export function wholeIdSql(text: string): string {

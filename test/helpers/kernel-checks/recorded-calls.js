@@ -12,6 +12,7 @@ import { transpose } from '../../../dist/matrix/reshape.js'
 import { patternOf } from '../../../dist/matrix/sparse.js'
 import { Random } from '../../../dist/support/random.js'
 import { fromDense, times, toDense, toSparse } from '../matrices.js'
+import { useIndexing } from './indexing.js'
 import { localProblem } from './local-regression.js'
 import { exact, ITEMS, inShorts, otherSide, rowProblem, warpProblem } from './problems.js'
 import { boostUsers, randomUsers, toExamples } from './ranker-problems.js'
@@ -38,6 +39,7 @@ export async function recordCalls(kernels) {
   await useWarp(recorder, sides)
   await useItemTables(recorder)
   await useRanker(recorder)
+  await useIndexing(recorder)
 
   const calls = [...recorder.calls.values()]
   const warpCall = calls.find(({ kernel }) => kernel === 'Warp')

@@ -1,10 +1,10 @@
 // Collecting ids up to their limits takes minutes and many gigabytes. Counting those whose hash
 // falls in a small share takes one pass, and shows all but the slightest excess.
-import { checkLimit, LIMITS } from '../../data/limits.js'
-import type { IdRole } from '../../data/name-words.js'
-import type { Database } from '../duckdb.js'
-import type { Plan } from './plan.js'
-import { CHARACTERS_SAMPLED } from './sample.js'
+import { checkLimit, LIMITS } from '../../../data/limits.js'
+import type { IdRole } from '../../../data/name-words.js'
+import type { Database } from '../../duckdb.js'
+import type { Plan } from '../plan.js'
+import { CHARACTERS_SAMPLED } from '../sample.js'
 
 const ONE_IN = 256
 /** About six standard errors at each limit, so that chance refuses nothing. */
