@@ -43,8 +43,11 @@ function readTimed(path, threads) {
   return timed('read', () => undertone.readInteractions(path, { threads }))
 }
 
-/** Trains a model, and tells the seconds of each iteration from its progress. */
-async function trainTimed(data, options) {
+/**
+ * Trains a model, and tells the seconds of each iteration from its progress. It is not async, since
+ * a waiting function would keep the rows in memory after training has let them go.
+ */
+function trainTimed(data, options) {
   // Item-kNN has no iterations: its progress counts items.
   const hasIterations = options.algorithm !== 'item-knn'
   const ends = []
@@ -52,9 +55,12 @@ async function trainTimed(data, options) {
     const endsIteration = hasIterations && stage === 'training' && Number.isInteger(completed)
     if (endsIteration) ends[completed] ??= performance.now()
   }
-  const model = await timed('train', () => undertone.train(data, { ...options, onProgress }))
-  const iterations = ends.slice(1).map((end, at) => secondsBetween(ends[at], end))
-  return { model, iterations }
+  const start = performance.now()
+  return undertone.train(data, { ...options, onProgress }).then((model) => {
+    stages.train = secondsSince(start)
+    const iterations = ends.slice(1).map((end, at) => secondsBetween(ends[at], end))
+    return { model, iterations }
+  })
 }
 
 /** Trains on rows that are already in memory. Vectors are handed over only if they are judged. */
