@@ -31,7 +31,7 @@ constexpr Entry TABLE[] = {
     KERNEL(BinFeatures),
     KERNEL(BoostTrees),
     KERNEL(ConjugateGradient),
-    KERNEL(ConjugateGradientShort),
+    KERNEL(ConjugateGradientBytes),
     KERNEL(CountKeys),
     KERNEL(DenseScores),
     KERNEL(Eigen),

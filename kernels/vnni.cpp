@@ -9,7 +9,7 @@
 namespace {
 
 constexpr Entry TABLE[] = {
-    KERNEL(ConjugateGradientShort),
+    KERNEL(ConjugateGradientBytes),
     KERNEL(GramShort),
     KERNEL(RotateShort),
     KERNEL(TopK),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../host/arguments.h"
+#include "../simd/bytes.h"
 #include "../simd/multiply.h"
 
 namespace {
@@ -10,8 +11,10 @@ namespace {
 //
 // Scalars  rank
 // Inputs   q         Q: rank × rank, in float64. In 16 bits it must be orthogonal.
+//          chosen?   the rows to change, none of them twice; all if empty
+//          units?    RotateShort only, with `bytes`: their unit in each dimension, padded
 // Outputs  x         X: one vector a row, changed in place
-//          shorts?   RotateShort only: a 16-bit copy of the result, as simd/shorts.h lays it out
+//          bytes?    RotateShort only: a copy of the result, as simd/bytes.h lays it out
 template <class Stored, class Lane>
 struct RotateIn {
   static constexpr size_t ROWS_PER_TASK = 2048;
@@ -24,12 +27,16 @@ struct RotateIn {
   size_t rank;
   const double* q;
   Dense<float> x;
-  Dense<int16_t> shorts = {};
+  const uint32_t* chosen;
+  size_t rowCount;
+  const float* units = nullptr;
+  Dense<Word> bytes = {};
+  BytePacker packer;
 
   // Q, with each tile's columns in one contiguous panel of `depth` rows.
   Lane* panels;
   size_t depth;
-  bool isPacked = false;
+  bool isPrepared = false;
 
   // A chunk of X before the product and after it. In 16 bits, each row has a scale.
   Stored* before;
@@ -41,11 +48,20 @@ struct RotateIn {
   RotateIn(Arguments& in, Scratch& scratch) {
     rank = in.rank();
     q = in.input<double>(rank * rank);
+    chosen = in.list<uint32_t>(rowCount);
     x = in.outputMatrix(rank);
-    if (IS_SHORT) shorts = in.outputMatrix<int16_t>(rank);
-    in.require(shorts.rows == 0 || shorts.rows == x.rows);
+    if (rowCount == 0) {
+      chosen = nullptr;
+      rowCount = x.rows;
+    }
+    if (IS_SHORT) {
+      units = in.optional<float>(x.stride);
+      bytes = in.outputMatrix<Word>(wordsFor(rank));
+      in.require(bytes.rows == (units ? x.rows : 0));
+      packer.prepare(rank, scratch);
+    }
 
-    tasks = divideUp(x.rows, ROWS_PER_TASK);
+    tasks = divideUp(rowCount, ROWS_PER_TASK);
     depth = divideUp(rank, PER_LANE);
     beforePitch = PER_LANE * pitchFor(roundUp(depth, PADDING));
     afterPitch = pitchFor(x.stride);
@@ -55,19 +71,25 @@ struct RotateIn {
   }
 
   bool run(size_t task) {
-    if (!isPacked) packPanels();
-    Range rows = Range::of(task, ROWS_PER_TASK, x.rows);
-    for (size_t row = rows.first; row < rows.end; row += CHUNK) {
-      size_t count = least(CHUNK, rows.end - row);
-      Range upcoming = {row + CHUNK, rows.end};
-      readChunk(row, count);
+    if (!isPrepared) prepare();
+    Range places = Range::of(task, ROWS_PER_TASK, rowCount);
+    for (size_t place = places.first; place < places.end; place++) {
+      if (rowAt(place) >= x.rows) return false;
+    }
+    for (size_t first = places.first; first < places.end; first += CHUNK) {
+      size_t count = least(CHUNK, places.end - first);
+      Range upcoming = {first + CHUNK, places.end};
+      readChunk(first, count);
       multiplyChunk(count, upcoming);
-      for (size_t at = 0; at < count; at++) writeRow(row + at, at);
+      for (size_t at = 0; at < count; at++) writeRow(rowAt(first + at), at);
     }
     return true;
   }
 
  private:
+  // The row of X at this place among those to change.
+  INLINE size_t rowAt(size_t place) const { return chosen ? chosen[place] : place; }
+
   // Zero outside the matrix.
   float valueOfQ(size_t d, size_t j) const {
     return d < rank && j < rank ? float(q[d * rank + j]) : 0;
@@ -84,6 +106,12 @@ struct RotateIn {
     else return valueOfQ(d, j);
   }
 
+  void prepare() {
+    packPanels();
+    if (units) packer.useUnits(units);
+    isPrepared = true;
+  }
+
   void packPanels() {
     Lane* to = panels;
     size_t first = 0;
@@ -94,15 +122,14 @@ struct RotateIn {
       }
       first = end;
     }
-    isPacked = true;
   }
 
   // before = `count` rows of X, then zero rows up to a whole tile
-  INLINE void readChunk(size_t firstRow, size_t count) {
+  INLINE void readChunk(size_t firstPlace, size_t count) {
     for (size_t at = 0; at < count; at++) {
       Stored* to = before + at * beforePitch;
-      if constexpr (IS_SHORT) scales[at] = shorten(to, x[firstRow + at], x.stride).value();
-      else copy(to, x[firstRow + at], x.stride);
+      if constexpr (IS_SHORT) scales[at] = shorten(to, x[rowAt(firstPlace + at)], x.stride).value();
+      else copy(to, x[rowAt(firstPlace + at)], x.stride);
     }
     size_t spareRows = roundUp(count, TILE_ROWS) - count;
     clear(before + count * beforePitch, spareRows * beforePitch);
@@ -116,7 +143,9 @@ struct RotateIn {
       for (size_t at = 0; at < count; at += TILE_ROWS) {
         const size_t next = upcoming.first + at;
         const size_t nextEnd = least(next + TILE_ROWS, upcoming.end);
-        for (size_t row = next; row < nextEnd; row++) prefetch(x[row] + first, width);
+        for (size_t place = next; place < nextEnd; place++) {
+          prefetch(x[rowAt(place)] + first, width);
+        }
         multiplyByPanel(at, first, width);
       }
       first += width;
@@ -144,7 +173,7 @@ struct RotateIn {
       // x = sums · the row's scale / SHORT_LENGTH
       float scale = scales[at] / SHORT_LENGTH;
       for (size_t d = 0; d < size; d += LANES) store(result + d, scale * toFloats(load(sums + d)));
-      if (shorts.rows > 0) shortenWithScale(shorts[row], result, size);
+      if (units) packer.pack(bytes[row], result);
     } else {
       copy(result, sums, size);
     }

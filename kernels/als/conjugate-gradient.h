@@ -1,8 +1,10 @@
 // The fast, approximate solver of ALS. Below, A·x = b is the system of row-problem.h.
 #pragma once
 
-#include "entry-pass-short.h"
+#include "entry-list.h"
+#include "entry-pass-bytes.h"
 #include "entry-pass.h"
+#include "few-entries.h"
 #include "row-problem.h"
 
 namespace {
@@ -13,13 +15,17 @@ namespace {
 //
 // After the arguments of RowProblem:
 // Scalars  steps          the most that a row takes
+//          tolerance      a step is the last if it can gain no more than this share of xᵀ(G + L)x
+//          overshoot      ω: a row moves this many times as far as its steps would take it
+//          fewEntries     over bytes only: rows of up to this many are solved as in few-entries.h
 // Inputs   gramDiagonal   G, padded like a row; zeros for explicit feedback
+//          units          over bytes only: their unit in each dimension, padded with zeros
 // Outputs  x              a vector for each row, improved in place
 template <class Stored>
 struct ConjugateGradientOver : RowProblemOver<Stored> {
   using Problem = RowProblemOver<Stored>;
   using Problem::entries;
-  using Problem::vectorOf;
+  using Problem::IS_BYTES;
   using Problem::y;
 
   static constexpr size_t MAX_STEPS = 10000;
@@ -29,14 +35,15 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   static constexpr float CONVERGED = 1e-12f;
 
   size_t steps;
+  float tolerance;
+  float overshoot;
+  size_t fewEntries = 0;
   const float* gramDiagonal;
+  const float* units = nullptr;
   Dense<float> x;
+  EntryList<Stored> list;
   EntryPass<Stored> entryPass;
-
-  // For each entry of the present row.
-  const Stored** vectors;  // y
-  float* weights;          // w
-  float* targets;          // c
+  FewEntries closedForm;
 
   // For each dimension.
   float* diagonal;   // G + L
@@ -45,20 +52,21 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   float* direction;  // p
   float* product;    // A·p
 
-  // Entries before `fetched` have been prefetched, and none from `taskEnd` on will be.
-  size_t fetched;
-  size_t taskEnd;
-
-  ConjugateGradientOver(Arguments& in, Scratch& scratch) : Problem(in) {
+  ConjugateGradientOver(Arguments& in, Scratch& scratch) : Problem(in), list(*this, scratch) {
     steps = in.integer(1, MAX_STEPS);
+    tolerance = float(in.number());
+    overshoot = float(in.number());
     x = in.outputMatrix(this->rank);
     gramDiagonal = in.input<float>(x.stride);
+    if (IS_BYTES) {
+      fewEntries = in.integer(0, FewEntries::MOST);
+      units = in.input<float>(x.stride);
+      in.require(this->implicit);
+      closedForm.prepare(x.stride, gramDiagonal, units, scratch);
+    }
     in.require(x.rows == entries.rows);
 
-    entryPass.prepare(x.stride, scratch);
-    vectors = scratch.take<const Stored*>(entries.longestRow + QUAD_LANES);
-    weights = scratch.take<float>(entries.longestRow + LANES);
-    targets = scratch.take<float>(entries.longestRow + LANES);
+    entryPass.prepare(this->rank, units, scratch);
     diagonal = scratch.take<float>(x.stride);
     inverse = scratch.take<float>(x.stride);
     residual = scratch.take<float>(x.stride);
@@ -69,161 +77,145 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   bool run(size_t task) {
     Range rows;
     if (!this->rowsOf(task, rows)) return false;
-    fetched = entries.offsets[rows.first];
-    taskEnd = entries.offsets[rows.end];
+    list.beginTask(rows);
     for (size_t row = rows.first; row < rows.end; row++) {
       if (row + 1 < rows.end) prefetch(x[row + 1], x.stride);
-      if (entries.length(row) == 0) clear(x[row], x.stride);
-      else solve(row);
+      if (entries.length(row) == 0) {
+        clear(x[row], x.stride);
+        continue;
+      }
+      list.beginRow(row);
+      const float lambda = float(this->ridge(row));
+      if (list.count <= fewEntries) solveInClosedForm(x[row], lambda);
+      else takeSteps(x[row], lambda);
     }
     return true;
   }
 
  private:
-  void solve(size_t row) {
-    const size_t size = x.stride;
-    const size_t count = entries.length(row);
-    float* solution = x[row];
-    float lambda = float(this->ridge(row));
+  void solveInClosedForm(float* solution, float lambda) {
+    if constexpr (IS_BYTES) {
+      list.gather({0, list.count});
+      closedForm.solve({list.vectors, list.weights, list.targets, list.count}, lambda, solution);
+    }
+  }
 
-    startFrom(solution, lambda);
-    float totalWeight = firstPass(row);
-    precondition(totalWeight, lambda);
+  void takeSteps(float* solution, float lambda) {
+    const float smallGain = tolerance * startFrom(solution, lambda);
+    const float totalWeight = firstPass(solution);
+    const float firstError = precondition(totalWeight, lambda);
 
-    float firstError = 0;
-    float lastError = 0;
-    for (size_t step = 0; step < steps; step++) {
-      float error = squaredError();
-      if (step == 0) firstError = error;
-      if (!(error > CONVERGED * firstError)) return;
+    float error = firstError;
+    float keep = 0;
+    for (size_t step = 1; error > CONVERGED * firstError; step++) {
+      // The last step needs only pᵀAp, not Ap. A step gains α·error, and α is about 1 or less.
+      const bool isLast = step == steps || error < smallGain;
+      float curvature = turnDirection(keep);
+      curvature += isLast ? laterPass<Pass::CURVATURE>() : laterPass<Pass::PRODUCT>();
+
+      // α = error / pᵀAp
+      const float length = error / curvature;
+      if (!(length > 0 && length < INFINITE)) return;
+      if (isLast) return addScaled(solution, overshoot * length, direction, x.stride);
 
       // β = error / last error
-      float keep = step == 0 ? 0 : error / lastError;
-      lastError = error;
-      turnDirection(keep);
-
-      // α = error / pᵀAp. The last step needs only pᵀAp, not Ap.
-      bool isLast = step + 1 == steps;
-      float curvature =
-          isLast ? laterPass<Pass::CURVATURE>(count) : laterPass<Pass::PRODUCT>(count);
-      curvature += dot(direction, product, size);
-      float length = error / curvature;
-      if (!(length > 0 && length < INFINITE)) return;
-
-      // x += α·p,  r −= α·Ap
-      addScaled(solution, length, direction, size);
-      if (!isLast) addScaled(residual, -length, product, size);
+      const float lastError = error;
+      error = advance(solution, length);
+      keep = error / lastError;
     }
   }
 
-  // r = −(G + L)·x,  p = 0
-  INLINE void startFrom(const float* solution, float lambda) {
+  // r = −(G + L)·x,  p = 0. Returns xᵀ(G + L)x.
+  INLINE float startFrom(const float* solution, float lambda) {
     const size_t size = x.stride;
-    for (size_t d = 0; d < size; d += LANES) {
-      store(diagonal + d, load(gramDiagonal + d) + lambda);
-      store(residual + d, -load(diagonal + d) * load(solution + d));
-      store(direction + d, Floats{});
-    }
-  }
-
-  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit: M = I.
-  INLINE void precondition(float totalWeight, float lambda) {
-    const size_t size = x.stride;
-    const Floats ones = Floats{} + 1;
-    float share = 1 + totalWeight / float(y.rows);
-    for (size_t d = 0; d < size; d += LANES) {
-      store(inverse + d, this->implicit ? 1 / (share * load(gramDiagonal + d) + lambda) : ones);
-    }
-  }
-
-  // rᵀM⁻¹r
-  INLINE float squaredError() const {
     Floats squares = {};
-    for (size_t d = 0; d < x.stride; d += LANES) {
-      squares += load(residual + d) * load(inverse + d) * load(residual + d);
+    for (size_t d = 0; d < size; d += LANES) {
+      Floats withRidge = load(gramDiagonal + d) + lambda;
+      Floats value = load(solution + d);
+      store(diagonal + d, withRidge);
+      store(residual + d, -withRidge * value);
+      store(direction + d, Floats{});
+      squares += withRidge * value * value;
     }
     return sum(squares);
   }
 
-  // p ← M⁻¹r + β·p,  product = (G + L)·p
-  INLINE void turnDirection(float keep) {
+  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit: M = I.
+  // Returns the error, rᵀM⁻¹r.
+  INLINE float precondition(float totalWeight, float lambda) {
     const size_t size = x.stride;
+    const Floats ones = Floats{} + 1;
+    const float share = 1 + totalWeight / float(y.rows);
+    Floats squares = {};
+    for (size_t d = 0; d < size; d += LANES) {
+      Floats factor = this->implicit ? 1 / (share * load(gramDiagonal + d) + lambda) : ones;
+      store(inverse + d, factor);
+      squares += load(residual + d) * factor * load(residual + d);
+    }
+    return sum(squares);
+  }
+
+  // p ← M⁻¹r + β·p,  product = (G + L)·p. Returns pᵀ(G + L)p.
+  INLINE float turnDirection(float keep) {
+    const size_t size = x.stride;
+    Floats squares = {};
     for (size_t d = 0; d < size; d += LANES) {
       Floats p = load(residual + d) * load(inverse + d) + keep * load(direction + d);
+      Floats timesDiagonal = p * load(diagonal + d);
       store(direction + d, p);
-      store(product + d, p * load(diagonal + d));
+      store(product + d, timesDiagonal);
+      squares += p * timesDiagonal;
     }
+    return sum(squares);
+  }
+
+  // x += ω·α·p,  r −= α·Ap, which is the residual without ω. Returns the error.
+  INLINE float advance(float* solution, float length) {
+    const size_t size = x.stride;
+    const float move = overshoot * length;
+    Floats squares = {};
+    for (size_t d = 0; d < size; d += LANES) {
+      Floats r = load(residual + d) - length * load(product + d);
+      squares += r * load(inverse + d) * r;
+      store(solution + d, load(solution + d) + move * load(direction + d));
+      store(residual + d, r);
+    }
+    return sum(squares);
   }
 
   // r += Σ (c − w·(y·x))·y, gathering the entries on the way. Returns Σ w.
-  float firstPass(size_t row) {
-    const size_t first = entries.offsets[row];
-    const size_t count = entries.length(row);
-    padEntries(first, count);
-    entryPass.begin(x[row]);
+  float firstPass(const float* solution) {
+    entryPass.begin(solution);
     float totalWeight = 0;
-    for (size_t at = 0; at < count; at += entryPass.block) {
-      Range block = {at, least(at + entryPass.block, count)};
-      totalWeight += gather(first, block);
-      entryPass.template over<Pass::RESIDUAL>(blockAt(at, count), residual);
+    for (size_t at = 0; at < list.count; at += entryPass.block) {
+      totalWeight += list.gather(blockAt(at));
+      entryPass.template over<Pass::RESIDUAL>(list.entriesOf(blockAt(at)), residual);
     }
     return totalWeight;
   }
 
-  // Adds the entries' part of A·p to `product`, or returns their part of pᵀAp.
+  // Returns the entries' part of pᵀAp. A PRODUCT also adds their part of A·p to `product`.
   template <Pass Kind>
-  float laterPass(size_t count) {
-    const size_t block = entryPass.block;
-    const bool isCached = count * y.stride * sizeof(Stored) <= CACHED_BYTES;
+  float laterPass() {
+    const bool isCached = list.count * y.stride * sizeof(Stored) <= CACHED_BYTES;
     entryPass.begin(direction);
     float curvature = 0;
-    for (size_t at = 0; at < count; at += block) {
-      if (!isCached) {
-        const size_t nextEnd = least(at + 2 * block, count);
-        for (size_t next = at + block; next < nextEnd; next++) prefetch(vectors[next], y.stride);
-      }
-      curvature += entryPass.template over<Kind>(blockAt(at, count), product);
+    for (size_t at = 0; at < list.count; at += entryPass.block) {
+      if (!isCached) prefetchAgain(blockAt(at + entryPass.block));
+      curvature += entryPass.template over<Kind>(list.entriesOf(blockAt(at)), product);
     }
     return curvature;
   }
 
-  // The weightless entries that a pass expects after the row's last.
-  INLINE void padEntries(size_t first, size_t count) {
-    for (size_t at = count; at % QUAD_LANES != 0; at++) vectors[at] = vectorOf(first);
-    store(weights + count, Floats{});
-    store(targets + count, Floats{});
+  INLINE void prefetchAgain(Range block) const {
+    for (size_t at = block.first; at < block.end; at++) prefetch(list.vectors[at], y.stride);
   }
 
-  // Lists y, w and c for a block of the row whose entries begin at `first`. Returns Σ w.
-  INLINE float gather(size_t first, Range block) {
-    if (fetched < first + block.end) fetchUpTo(first + block.first + Problem::BURST);
-    float total = 0;
-    for (size_t at = block.first; at < block.end; at++) {
-      vectors[at] = vectorOf(first + at);
-      float value = entries.values[first + at];
-      float weight = this->weight(value);
-      // y = scale·stored, and y comes twice beside w but once beside c.
-      float scale = scaleOf(vectors[at]);
-      total += weight;
-      weights[at] = weight * scale * scale;
-      targets[at] = this->target(value) * scale;
-    }
-    return total;
-  }
-
-  INLINE void fetchUpTo(size_t entry) {
-    const size_t end = least(entry, taskEnd);
-    for (; fetched < end; fetched++) prefetch(vectorOf(fetched), y.stride);
-  }
-
-  // The block that starts at place `at` of a row of `count` entries.
-  INLINE Entries<Stored> blockAt(size_t at, size_t count) const {
-    size_t padded = roundUp(least(entryPass.block, count - at), QUAD_LANES);
-    return {vectors + at, weights + at, targets + at, padded};
-  }
+  // The block that starts at this place of the row.
+  INLINE Range blockAt(size_t at) const { return {at, least(at + entryPass.block, list.count)}; }
 };
 
 using ConjugateGradient = ConjugateGradientOver<float>;
-using ConjugateGradientShort = ConjugateGradientOver<int16_t>;
+using ConjugateGradientBytes = ConjugateGradientOver<Word>;
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace {
 // What a pass computes for a vector p.
 enum class Pass {
   RESIDUAL,   // out += Σ (c − w·(y·p))·y
-  PRODUCT,    // out += Σ w·(y·p)·y
+  PRODUCT,    // out += Σ w·(y·p)·y, and returns the curvature too
   CURVATURE,  // returns Σ w·(y·p)²
 };
 
@@ -39,7 +39,7 @@ struct EntryPass<float> {
   size_t block = BLOCK_ENTRIES;
   const float* p = nullptr;
 
-  void prepare(size_t stride, Scratch&) { size = stride; }
+  void prepare(size_t rank, const float* /* units */, Scratch&) { size = roundUp(rank, PADDING); }
 
   INLINE void begin(const float* direction) { p = direction; }
 
@@ -84,7 +84,7 @@ struct EntryPass<float> {
       for (size_t i = 0; i < Count; i++) total += factors[i] * load(group[i] + d);
       store(out + d, total);
     }
-    return 0;
+    return sum(curvature);
   }
 };
 

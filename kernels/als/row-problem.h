@@ -5,6 +5,7 @@
 #pragma once
 
 #include "../host/arguments.h"
+#include "../simd/bytes.h"
 
 namespace {
 
@@ -16,9 +17,10 @@ namespace {
 //          ridgePerEntry   the part of L that each entry adds
 //          ridgeConstant   the part of L that every row has
 // Inputs   entries         sparse: a row for each x, a column for each y
-//          y               the other side's vectors, as floats or 16-bit integers
+//          y               the other side's vectors, as floats or as simd/bytes.h lays them out
 template <class Stored>
 struct RowProblemOver {
+  static constexpr bool IS_BYTES = __is_same(Stored, Word);
   // Tasks are cut by work, not by rows: a row costs its entries plus this many for its dense part.
   static constexpr uint64_t ROW_COST = 8;
   static constexpr uint64_t TASK_COST = 16384;
@@ -41,7 +43,7 @@ struct RowProblemOver {
     ridgePerEntry = in.number();
     ridgeConstant = in.number();
     entries = in.sparse();
-    y = in.matrix<Stored>(rank);
+    y = in.matrix<Stored>(IS_BYTES ? wordsFor(rank) : rank);
 
     uint64_t cost = entries.entries + entries.rows * ROW_COST;
     tasks = size_t((cost + TASK_COST - 1) / TASK_COST);
@@ -59,8 +61,19 @@ struct RowProblemOver {
     return value > 0 ? 1 + weight(value) : 0;
   }
 
+  // The same two, for a vector of values.
+  INLINE Floats weight(Floats values) const {
+    return implicit ? float(alpha) * magnitudes(values) : Floats{} + 1;
+  }
+
+  INLINE Floats target(Floats values) const {
+    if (!implicit) return values;
+    return values > 0 ? 1 + weight(values) : Floats{};
+  }
+
   // L = ridgePerEntry·n + ridgeConstant. For implicit feedback, n counts only positive entries.
   INLINE double ridge(size_t row) const {
+    if (ridgePerEntry == 0) return ridgeConstant;
     const size_t end = entries.offsets[row + 1];
     uint32_t counted = 0;
     for (size_t at = entries.offsets[row]; at < end; at++) {

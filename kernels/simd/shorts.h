@@ -63,12 +63,15 @@ INLINE Floats toFloats(Pairs sums) {
 // Adding 1.5·2²³ leaves the nearest integer in a float's low bits.
 constexpr float ROUNDER = 12582912;
 
-// Writes each value as the nearest 16-bit integer.
-INLINE void storeRounded(int16_t* to, Floats values) {
+// Writes the low 16 bits of each lane.
+template <class Short>
+INLINE void storeNarrowed(Short* to, Pairs values) {
   using Narrow = VectorOf<int16_t, VECTOR_BYTES / 2>::Type;
-  Vector<int32_t> rounded = Vector<int32_t>(values + ROUNDER);
-  store(to, __builtin_convertvector(rounded, Narrow));
+  store(to, __builtin_convertvector(Vector<int32_t>(values), Narrow));
 }
+
+// Writes each value as the nearest 16-bit integer.
+INLINE void storeRounded(int16_t* to, Floats values) { storeNarrowed(to, Pairs(values + ROUNDER)); }
 
 // The low 16 bits of each of two values, as a Pair or as Pairs.
 template <class Bits>
@@ -115,34 +118,6 @@ INLINE Scale shorten(int16_t* to, const float* from, size_t size) {
   for (size_t d = size; d % SHORT_PADDING != 0; d += LANES) storeRounded(to + d, Floats{});
   return scale;
 }
-
-// A stored vector carries its scale in the lowest bits of its first two values, which spares a
-// second cache miss.
-constexpr int SCALE_BITS = 4;
-constexpr int SCALE_MASK = (1 << SCALE_BITS) - 1;
-
-// The nearest number to `value` that ends in these bits.
-INLINE int16_t withScaleBits(int16_t value, int bits) {
-  constexpr int HALF_STEP = 1 << (SCALE_BITS - 1);
-  int rounded = (value - bits + HALF_STEP) & ~SCALE_MASK;
-  return int16_t(rounded | bits);
-}
-
-// from ≈ scaleOf(to)·to
-INLINE void shortenWithScale(int16_t* to, const float* from, size_t size) {
-  uint32_t exponent = shorten(to, from, size).exponent;
-  to[0] = withScaleBits(to[0], exponent & SCALE_MASK);
-  to[1] = withScaleBits(to[1], (exponent >> SCALE_BITS) & SCALE_MASK);
-}
-
-// What a stored vector's values must be multiplied by.
-INLINE float scaleOf(const int16_t* vector) {
-  uint32_t low = vector[0] & SCALE_MASK;
-  uint32_t high = vector[1] & SCALE_MASK;
-  return Scale{low | high << SCALE_BITS}.value();
-}
-
-INLINE float scaleOf(const float*) { return 1; }
 
 // The 16-bit values in the room of one quad.
 constexpr int SHORTS_PER_QUAD = 2 * QUAD_LANES;

@@ -1,5 +1,5 @@
 import type { DenseMatrix } from '../matrix/dense.js'
-import type { Kernels, RunOptions } from './kernels.js'
+import { ABSENT, type Kernels, type RunOptions } from './kernels.js'
 
 // Square matrices here are `rank` × `rank`, row by row, in float64.
 
@@ -90,6 +90,9 @@ export function transposed(square: Float64Array): Float64Array {
   return result
 }
 
+const ALL_ROWS = new Uint32Array(0)
+const NO_BYTES = new Uint16Array(0)
+
 /** X ← X·Q, in place. */
 export function rotate(
   kernels: Kernels,
@@ -97,20 +100,40 @@ export function rotate(
   q: Float64Array,
   run?: RunOptions,
 ): Promise<void> {
-  return kernels.run({ kernel: 'Rotate', scalars: [x.rank], inputs: [q], outputs: [x.data] }, run)
+  const call = { kernel: 'Rotate', scalars: [x.rank], inputs: [q, ALL_ROWS], outputs: [x.data] }
+  return kernels.run(call, run)
 }
 
-/**
- * The same in 16-bit arithmetic. `shorts` receives a copy of the result, laid out as in
- * kernels/simd/shorts.h.
- */
-export function rotateInShorts(
+/** Vectors as kernels/simd/bytes.h lays them out, and the unit of each dimension. */
+export interface ByteCopy {
+  readonly words: Uint16Array
+  readonly units: Float32Array
+}
+
+/** The same in 16-bit arithmetic, for all rows or the `chosen`. `copy` receives the result too. */
+export async function rotateInShorts(
   kernels: Kernels,
   x: DenseMatrix,
   q: Float64Array,
-  run?: RunOptions,
-  shorts: Uint16Array = new Uint16Array(0),
+  { chosen, copy, ...run }: RunOptions & { chosen?: Uint32Array; copy?: ByteCopy } = {},
 ): Promise<void> {
-  const call = { kernel: 'RotateShort', scalars: [x.rank], inputs: [q], outputs: [x.data, shorts] }
-  return kernels.run(call, run)
+  if (chosen?.length === 0) return
+  const call = {
+    kernel: 'RotateShort',
+    scalars: [x.rank],
+    inputs: [q, chosen ?? ALL_ROWS, copy?.units ?? ABSENT],
+    outputs: [x.data, copy?.words ?? NO_BYTES],
+  }
+  await kernels.run(call, run)
+}
+
+/** Eigenvalues below this share of the largest are rounding noise. */
+const NOISE_SHARE = 1e-7
+/** Stands in for the largest eigenvalue where all vectors are zero. */
+const TINY_EIGENVALUE = 1e-20
+
+/** The eigenvalues, padded like a vector. None is near 0, as with no ridge they are divided by. */
+export function diagonalOf({ values }: Eigenbasis, { stride }: DenseMatrix): Float32Array {
+  const least = NOISE_SHARE * Math.max(TINY_EIGENVALUE, ...values)
+  return new Float32Array(stride).map((_, d) => Math.max(values[d] ?? 0, least))
 }

@@ -24,6 +24,11 @@ export interface RunOptions extends Pick<TaskOptions, 'signal' | 'threads'> {
   onShare?: (share: number) => void
 }
 
+/** For the short steps around a long one, whose own progress would make the share jump about. */
+export function withoutProgress({ signal, threads }: RunOptions): RunOptions {
+  return { signal, threads }
+}
+
 /**
  * A build of the C++ kernels. The typed operations beside this file are written once, against this
  * interface.

@@ -1,22 +1,14 @@
 import { createDense, type DenseMatrix } from '../matrix/dense.js'
+import { type GradientSolver, solveByGradient } from './conjugate-gradient.js'
+import { diagonalOf, eigenbasis, gram, rotate, transposed } from './eigenbasis.js'
 import {
-  type Eigenbasis,
-  eigenbasis,
-  gram,
-  gramInShorts,
-  rotate,
-  rotateInShorts,
-  transposed,
-} from './eigenbasis.js'
-import { ABSENT, type KernelCall, type Kernels, type RunOptions } from './kernels.js'
+  ABSENT,
+  type KernelCall,
+  type Kernels,
+  type RunOptions,
+  withoutProgress,
+} from './kernels.js'
 import { entriesOf, type RowProblem, scalarsOf } from './row-problem.js'
-
-interface GradientSolver {
-  readonly kind: 'cg'
-  readonly steps: number
-  /** Room for a 16-bit copy of the fixed side, which implicit problems then read instead. */
-  readonly shorts?: Uint16Array
-}
 
 /** How the system of each row is solved: exactly, or by a few steps of conjugate gradient. */
 export type Solver = { readonly kind: 'exact' } | GradientSolver
@@ -26,35 +18,6 @@ interface ExactInputs {
   readonly diagonal?: Float32Array
   readonly gram?: Float64Array
   readonly rightSides?: DenseMatrix
-}
-
-/** A smaller matrix stays in the cache, where 16 bits gain too little to be worth the rounding. */
-const SHORTS_FROM_BYTES = 8e6
-/** The 16-bit values in the widest SIMD vector. Each row of a copy is padded to whole vectors. */
-const SHORTS_PER_VECTOR = 32
-/** Up to this rank, padding makes a row of the copy as long as the row of floats. */
-const SHORTS_ABOVE_RANK = SHORTS_PER_VECTOR / 2
-
-/** Eigenvalues below this share of the largest are rounding noise. */
-const NOISE_SHARE = 1e-7
-/** Stands in for the largest eigenvalue where all vectors are zero. */
-const TINY_EIGENVALUE = 1e-20
-
-/**
- * Conjugate gradient for these sides. Where memory is what it would wait for, it reads them from
- * a 16-bit copy.
- */
-export function conjugateGradient(
-  kernels: Kernels,
-  sides: DenseMatrix[],
-  { steps, implicit }: { steps: number; implicit: boolean },
-): Solver {
-  const largest = sides.reduce((a, b) => (a.rows > b.rows ? a : b))
-  const isMemoryBound =
-    largest.rank > SHORTS_ABOVE_RANK && largest.data.byteLength >= SHORTS_FROM_BYTES
-  if (!implicit || !isMemoryBound) return { kind: 'cg', steps }
-  const { buffer } = kernels.allocate(shortCount(largest) / 2)
-  return { kind: 'cg', steps, shorts: new Uint16Array(buffer) }
 }
 
 /**
@@ -103,58 +66,6 @@ async function solveExactly(
   await kernels.run(exactCall(problem, solved, { diagonal }), run)
   await rotate(kernels, fixed, basis.vectors, aside)
   await rotate(kernels, solved, basis.vectors, aside)
-}
-
-async function solveByGradient(
-  kernels: Kernels,
-  problem: RowProblem,
-  solved: DenseMatrix,
-  solver: GradientSolver,
-  run: RunOptions,
-): Promise<void> {
-  const { fixed, implicit } = problem
-  const shorts = implicit ? solver.shorts?.subarray(0, shortCount(fixed)) : undefined
-  const diagonal = implicit
-    ? await turnToEigenbasis(kernels, { fixed, solved, shorts }, withoutProgress(run))
-    : new Float32Array(fixed.stride)
-  const call = {
-    kernel: shorts ? 'ConjugateGradientShort' : 'ConjugateGradient',
-    scalars: [...scalarsOf(problem), solver.steps],
-    inputs: [...entriesOf(problem), shorts ?? fixed.data, diagonal],
-    outputs: [solved.data],
-  }
-  await kernels.run(call, run)
-}
-
-/** Rotates both sides so that YᵀY is diagonal, and returns that. `shorts` gets a copy of Y. */
-async function turnToEigenbasis(
-  kernels: Kernels,
-  { fixed, solved, shorts }: { fixed: DenseMatrix; solved: DenseMatrix; shorts?: Uint16Array },
-  run: RunOptions,
-): Promise<Float32Array> {
-  const gramOf = shorts ? gramInShorts : gram
-  const turn = shorts ? rotateInShorts : rotate
-  const fixedGram = await gramOf(kernels, fixed, run)
-  const basis = await eigenbasis(kernels, fixedGram, run)
-  const rotation = transposed(basis.vectors)
-  await turn(kernels, fixed, rotation, run, shorts)
-  await turn(kernels, solved, rotation, run)
-  return diagonalOf(basis, fixed)
-}
-
-/** The eigenvalues, padded like a vector. None is near 0, as with no ridge they are divided by. */
-function diagonalOf({ values }: Eigenbasis, { stride }: DenseMatrix): Float32Array {
-  const least = NOISE_SHARE * Math.max(TINY_EIGENVALUE, ...values)
-  return new Float32Array(stride).map((_, d) => Math.max(values[d] ?? 0, least))
-}
-
-/** For the short steps around a solve, whose own progress would make the share jump about. */
-function withoutProgress({ signal, threads }: RunOptions): RunOptions {
-  return { signal, threads }
-}
-
-function shortCount({ rows, rank }: DenseMatrix): number {
-  return rows * Math.ceil(rank / SHORTS_PER_VECTOR) * SHORTS_PER_VECTOR
 }
 
 /**

@@ -2,6 +2,7 @@
 // run under an emulator and under a sanitiser.
 import { algebraChecks } from './kernel-checks/algebra.js'
 import { alsChecks } from './kernel-checks/als.js'
+import { alsByteChecks } from './kernel-checks/als-bytes.js'
 import { argumentChecks } from './kernel-checks/arguments.js'
 import { indexingChecks } from './kernel-checks/indexing.js'
 import { localRegressionChecks } from './kernel-checks/local-regression.js'
@@ -18,6 +19,7 @@ import { warpChecks } from './kernel-checks/warp.js'
 /** By the behaviour that each checks. Each takes the kernels, and throws if they are wrong. */
 export const kernelChecks = {
   ...alsChecks,
+  ...alsByteChecks,
   ...algebraChecks,
   ...rankingChecks,
   ...screeningChecks,

@@ -1,6 +1,6 @@
 import { gram } from '../../compute/eigenbasis.js'
 import { transposeWith } from '../../compute/grouping.js'
-import { conjugateGradient, type Solver, solveRows } from '../../compute/least-squares.js'
+import { solveRows } from '../../compute/least-squares.js'
 import { objective } from '../../compute/objective.js'
 import type { RowProblem } from '../../compute/row-problem.js'
 import type { DenseMatrix } from '../../matrix/dense.js'
@@ -15,10 +15,11 @@ import { factorParameters } from '../factors.js'
 import { ratingUnit } from '../value-range.js'
 import { type Resumed, resume } from './checkpoint.js'
 import type { AlsSettings } from './options.js'
-import { type AlsState, startingPoint } from './start.js'
+import { chooseSolver } from './solver.js'
+import { startingPoint } from './start.js'
 import { strengthsForCounts, strengthsForRatings } from './strengths.js'
 import { transformed } from './transforms.js'
-import { rowProblem, type Strengths } from './weights.js'
+import { type BothSides, rowProblem, type Strengths } from './weights.js'
 
 type Context = FitContext<AlsSettings>
 
@@ -100,12 +101,12 @@ function checkWeights(history: SparseMatrix, weights: SparseMatrix, task: TaskOp
 async function alternate(
   context: Context,
   { state, save }: Resumed,
-  problems: { users: RowProblem; items: RowProblem },
+  problems: BothSides,
 ): Promise<number[]> {
   const { history, settings, kernels, task, measuresLoss } = context
   const { users, items } = state
   const losses = [...state.losses]
-  const solver = solverFor(context, state)
+  const solverAfter = await chooseSolver(context, problems)
 
   function report(completed: number, loss?: number): void {
     task.onProgress?.({ stage: 'training', completed, total: settings.iterations, loss })
@@ -113,6 +114,7 @@ async function alternate(
 
   function solve(problem: RowProblem, side: DenseMatrix, progress: number): Promise<void> {
     const onShare = (share: number): void => report(progress + SHARE_PER_SIDE * share)
+    const solver = solverAfter(Math.floor(progress))
     return solveRows(kernels, problem, side, solver, { ...task, onShare })
   }
 
@@ -128,10 +130,4 @@ async function alternate(
     report(done + 1, measuresLoss ? losses.at(-1) : undefined)
   }
   return losses
-}
-
-function solverFor({ settings, kernels }: Context, { users, items }: AlsState): Solver {
-  if (settings.solver === 'exact') return { kind: 'exact' }
-  const implicit = settings.feedback === 'implicit'
-  return conjugateGradient(kernels, [users, items], { steps: settings.cgSteps, implicit })
 }

@@ -76,7 +76,7 @@ export const alsOptions = {
     min: 1,
     max: 1000,
     default: 3,
-    help: 'conjugate-gradient steps for each row and iteration',
+    help: 'most conjugate-gradient steps for each row and iteration',
   },
   nonnegative: { type: 'boolean', default: false, help: 'keep every factor at 0 or above' },
   biases: {

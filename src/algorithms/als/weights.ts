@@ -9,6 +9,9 @@ export interface Strengths {
   readonly reg: number
 }
 
+/** The problem of each side. Each holds the other's vectors, so the users' are `items.fixed`. */
+export type BothSides = Record<'users' | 'items', RowProblem>
+
 type Ridge = Pick<RowProblem, 'ridgePerEntry' | 'ridgeConstant'>
 
 /**

@@ -79,6 +79,23 @@ export const algebraChecks = {
       }
     }
   },
+
+  async 'a rotation of chosen rows leaves the others as they are'(kernels) {
+    const rank = 20
+    const random = new Random(1)
+    const rotation = transposed((await randomBasis(kernels, random, rank)).vectors)
+    const vectors = randomVectors(random, 300, rank)
+    const isChosen = (row) => row % 3 === 1
+    const chosen = Uint32Array.from(vectors.keys()).filter(isChosen)
+    const all = toDense(kernels, vectors)
+    const some = toDense(kernels, vectors)
+    const before = fromDense(some)
+
+    await rotateInShorts(kernels, all, rotation)
+    await rotateInShorts(kernels, some, rotation, { chosen })
+    const expected = fromDense(all).map((rotated, row) => (isChosen(row) ? rotated : before[row]))
+    assert.deepEqual(fromDense(some), expected)
+  },
 }
 
 function vectorsOf({ count, rank }) {

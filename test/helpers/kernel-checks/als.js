@@ -4,20 +4,10 @@ import { objective } from '../../../dist/compute/objective.js'
 import { fromDense, fromSparse } from '../matrices.js'
 import * as oracle from '../oracle.js'
 import { assertClose } from './close.js'
-import {
-  converged,
-  EXPLICIT,
-  exact,
-  IMPLICIT,
-  inShorts,
-  otherSide,
-  rowProblem,
-} from './problems.js'
+import { converged, EXPLICIT, exact, IMPLICIT, otherSide, rowProblem } from './problems.js'
 
 /** Below, at and above the width of a SIMD vector. */
 const RANKS = [1, 3, 16, 17, 50, 67]
-/** Takes several tiles on every path. */
-const TILED_RANK = 270
 
 /** The solvers of ALS, and its loss. */
 export const alsChecks = {
@@ -53,13 +43,6 @@ export const alsChecks = {
   'conjugate gradient converges on explicit problems': solverCheck({
     settings: EXPLICIT,
     solverFor: converged,
-  }),
-
-  'conjugate gradient converges on a 16-bit copy': solverCheck({
-    settings: IMPLICIT,
-    solverFor: inShorts,
-    ranks: [...RANKS, TILED_RANK],
-    tolerance: 2e-3,
   }),
 
   async 'every three steps of conjugate gradient come ten times closer'(kernels) {

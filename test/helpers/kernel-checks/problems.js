@@ -9,7 +9,7 @@ export const ITEMS = 500
 /** Empty, short, longer than the rank, and many blocks long. */
 const ROW_LENGTHS = [0, 1, 2, 5, 8, 13, 40, 90, 450]
 const START_LENGTH = 0.1
-const MOST_SHORT_PADDING = 32
+const WORDS_PER_LINE = 32
 
 /** The settings of a row problem with implicit feedback. */
 export const IMPLICIT = {
@@ -35,10 +35,9 @@ export const exact = () => ({ kind: 'exact' })
 /** Conjugate gradient with enough steps to converge at this rank. */
 export const converged = (rank) => ({ kind: 'cg', steps: 2 * rank + 10 })
 
-/** The same on a 16-bit copy. */
-export function inShorts(rank) {
-  const shorts = new Uint16Array(ITEMS * (rank + MOST_SHORT_PADDING))
-  return { ...converged(rank), shorts }
+/** The same on a copy in bytes. */
+export function inBytes(rank) {
+  return { ...converged(rank), words: new Uint16Array(ITEMS * (rank + WORDS_PER_LINE)) }
 }
 
 /** A `problem` and a start to be `solved`, with its `rows` and fixed `vectors` for the oracle. */

@@ -14,7 +14,7 @@ import { Random } from '../../../dist/support/random.js'
 import { fromDense, times, toDense, toSparse } from '../matrices.js'
 import { useIndexing } from './indexing.js'
 import { localProblem } from './local-regression.js'
-import { exact, ITEMS, inShorts, otherSide, rowProblem, warpProblem } from './problems.js'
+import { exact, ITEMS, inBytes, otherSide, rowProblem, warpProblem } from './problems.js'
 import { boostUsers, randomUsers, toExamples } from './ranker-problems.js'
 import { Recorder, WARP_SCALAR } from './recorder.js'
 import { randomHistories, successorsIn } from './successors.js'
@@ -47,7 +47,7 @@ export async function recordCalls(kernels) {
 }
 
 async function useAls(recorder, { problem, solved }) {
-  const solvers = [{ kind: 'cg', steps: 2 }, inShorts(RANK), exact()]
+  const solvers = [{ kind: 'cg', steps: 2 }, inBytes(RANK), exact()]
   for (const solver of solvers) await solveRows(recorder, problem, solved, solver)
   await solveRows(recorder, { ...problem, nonnegative: true }, solved, exact())
   await objective(recorder, problem, await otherSide({ problem, solved }))

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { solveRows } from '../../../dist/compute/least-squares.js'
 import { trainWarp } from '../../../dist/compute/warp.js'
 import { times } from '../matrices.js'
-import { exact, inShorts, rowProblem, warpProblem } from './problems.js'
+import { exact, inBytes, rowProblem, warpProblem } from './problems.js'
 
 const RANK = 20
 /** Enough entries for every kernel to share out its work. */
@@ -21,7 +21,7 @@ export const threadChecks = {
 /** The bytes of both sides after each solver, and then WARP, has had its turn. */
 async function trainEveryWay(kernels, run) {
   const { problem, solved } = rowProblem(kernels, { rank: RANK, lengths: LENGTHS })
-  const solvers = [{ kind: 'cg', steps: 3 }, { ...inShorts(RANK), steps: 3 }, exact()]
+  const solvers = [{ kind: 'cg', steps: 3 }, { ...inBytes(RANK), steps: 3 }, exact()]
   for (const solver of solvers) await solveRows(kernels, problem, solved, solver, run)
   await trainWarp(kernels, warpProblem({ problem, solved }), WARP_SETTINGS, run)
   const sides = [solved, problem.fixed]
