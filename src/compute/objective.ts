@@ -1,3 +1,4 @@
+import type { DenseMatrix } from '../matrix/dense.js'
 import { gram } from './eigenbasis.js'
 import type { Kernels, RunOptions } from './kernels.js'
 import { entriesOf, type RowProblem, scalarsOf } from './row-problem.js'
@@ -15,8 +16,8 @@ export async function objective(
 ): Promise<number> {
   let total = await entryLoss(kernels, users, items, run)
   if (users.implicit) total += await sumOfSquaredScores(kernels, users, items, run)
-  total += ridgePenalty(users, await rowNorms(kernels, items.fixed, run))
-  total += ridgePenalty(items, await rowNorms(kernels, users.fixed, run))
+  total += await ridgePenalty(kernels, users, items.fixed, run)
+  total += await ridgePenalty(kernels, items, users.fixed, run)
   return total
 }
 
@@ -50,16 +51,25 @@ async function sumOfSquaredScores(
   return userGram.reduce((sum, value, at) => sum + value * itemGram[at], 0)
 }
 
-/** Σ ridge·‖x‖² over the rows of one side. */
-function ridgePenalty(problem: RowProblem, norms: Float32Array): number {
-  const { entries, implicit, ridgePerEntry, ridgeConstant } = problem
+/** Σ ridge·‖x‖² over the `vectors` that a problem solves for. */
+export async function ridgePenalty(
+  kernels: Kernels,
+  problem: RowProblem,
+  vectors: DenseMatrix,
+  run?: RunOptions,
+): Promise<number> {
+  const norms = await rowNorms(kernels, vectors, run)
   let penalty = 0
-  for (let row = 0; row < entries.rows; row++) {
-    let counted = 0
-    for (let at = entries.offsets[row]; at < entries.offsets[row + 1]; at++) {
-      if (!implicit || entries.values[at] > 0) counted++
-    }
-    penalty += (ridgePerEntry * counted + ridgeConstant) * norms[row] ** 2
-  }
+  for (let row = 0; row < norms.length; row++) penalty += ridgeOf(problem, row) * norms[row] ** 2
   return penalty
+}
+
+function ridgeOf(problem: RowProblem, row: number): number {
+  const { entries, implicit, ridgePerEntry, ridgeConstant } = problem
+  if (ridgePerEntry === 0) return ridgeConstant
+  let counted = 0
+  for (let at = entries.offsets[row]; at < entries.offsets[row + 1]; at++) {
+    if (!implicit || entries.values[at] > 0) counted++
+  }
+  return ridgePerEntry * counted + ridgeConstant
 }

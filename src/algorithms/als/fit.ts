@@ -13,6 +13,7 @@ import { type Biases, fitBiases, residuals } from '../biases.js'
 import { meanOfPositive, sizeOf } from '../data-facts.js'
 import { factorParameters } from '../factors.js'
 import { ratingUnit } from '../value-range.js'
+import { balance, isDueForBalance } from './balance.js'
 import { type Resumed, resume } from './checkpoint.js'
 import type { AlsSettings } from './options.js'
 import { chooseSolver } from './solver.js'
@@ -120,6 +121,7 @@ async function alternate(
 
   report(state.iterations)
   for (let done = state.iterations; done < settings.iterations; done++) {
+    if (isDueForBalance(settings, done)) await balance(kernels, problems, task)
     await solve(problems.items, items, done)
     await solve(problems.users, users, done + USERS_START_AT)
     if (measuresLoss) {
