@@ -74,9 +74,9 @@ float* allocateFloats(size_t count) {
 
 // Bytes a second, from rows picked at random.
 double gatherRate() {
-  // A million rows of 448 bytes: the 16-bit copy at rank 200.
+  // A million rows of 256 bytes: the copy in bytes at rank 200.
   constexpr size_t ROWS = 1'000'000;
-  constexpr size_t STRIDE = 112;
+  constexpr size_t STRIDE = 64;
   constexpr size_t FETCHES_PER_THREAD = 2'000'000;
   constexpr size_t ROWS_AHEAD = 32;
   constexpr unsigned SEED = 1;

@@ -18,13 +18,17 @@ import { secondsSince } from './timing.js'
 
 const EXACT_RANK = 100
 const QUERIES = 3840
-/** The floats that a vector of `RANK` takes with its padding, and the bytes of its 16-bit copy. */
+/** The floats that a vector of `RANK` takes with its padding, and the size of its copy in bytes. */
 const STRIDE = 208
-const SHORT_ROW_BYTES = 448
+const COPY_ROW_BYTES = 256
 const OPERATIONS_PER_MULTIPLY_ADD = 2
 const OPERATIONS_PER_DOT = OPERATIONS_PER_MULTIPLY_ADD * RANK
-/** Conjugate gradient makes four dot products and three updates for each entry. */
-const PASSES_PER_ENTRY = 7
+/** For each entry, a step of conjugate gradient is a dot product and an update, after one more dot. */
+const passesFor = (steps) => 1 + 2 * steps
+/** The kernels that are held to the limit of whole numbers. */
+const IN_WHOLE_NUMBERS = ['GramShort', 'RotateShort', 'ConjugateGradientBytes', 'TopK']
+/** Every ALS kernel starts with these: kernels/als/row-problem.h lists them. */
+const PROBLEM_SCALARS = 5
 const GIGA = 1e9
 
 /** For each kernel: the operations that a call cannot avoid, and the bytes it fetches at random. */
@@ -32,12 +36,16 @@ const WORK = {
   GramShort({ inputs: [vectors] }) {
     return { operations: (vectors.length / STRIDE) * RANK * (RANK + 1) }
   },
-  RotateShort({ outputs: [vectors] }) {
-    return { operations: (vectors.length / STRIDE) * RANK * OPERATIONS_PER_DOT }
+  RotateShort({ inputs: [, chosen], outputs: [vectors] }) {
+    const rows = chosen.length > 0 ? chosen.length : vectors.length / STRIDE
+    return { operations: rows * RANK * OPERATIONS_PER_DOT }
   },
-  ConjugateGradientShort({ inputs: [, indexes] }) {
-    const operations = indexes.length * PASSES_PER_ENTRY * OPERATIONS_PER_DOT
-    return { operations, bytes: indexes.length * SHORT_ROW_BYTES }
+  /** Under a tolerance, a row is sure only of its first step. */
+  ConjugateGradientBytes({ scalars, inputs: [, indexes] }) {
+    const [steps, tolerance] = scalars.slice(PROBLEM_SCALARS)
+    const passes = passesFor(tolerance > 0 ? 1 : steps)
+    const operations = indexes.length * passes * OPERATIONS_PER_DOT
+    return { operations, bytes: indexes.length * COPY_ROW_BYTES }
   },
   /** A row builds and factorises a system of the smaller of its length and the rank. */
   Exact({ scalars: [rank], inputs: [offsets] }) {
@@ -115,7 +123,8 @@ function printTable({ floats, shorts, gatheredBytesPerSecond: gathered }, totals
   const peaks = `${giga(floats)} in floats, ${giga(shorts)} in 16 bits`
   console.log(tableRow(["The machine's limit", peaks, giga(gathered)]))
   for (const [name, { seconds, operations, bytes }] of Object.entries(totals)) {
-    const arithmetic = against(operations / seconds, name.endsWith('Short') ? shorts : floats)
+    const limit = IN_WHOLE_NUMBERS.includes(name) ? shorts : floats
+    const arithmetic = against(operations / seconds, limit)
     const fetching = against(bytes / seconds, gathered)
     console.log(tableRow([name, arithmetic, fetching]))
   }
