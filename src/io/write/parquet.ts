@@ -11,8 +11,6 @@ import { schemaOf } from './parquet/schema.js'
 import { binary, i32, i64, list, struct, type Thrift } from './parquet/thrift.js'
 import { bytesOf } from './parquet/values.js'
 
-export { createTextTable } from './text-table.js'
-
 const MAGIC = Buffer.from('PAR1')
 const FORMAT_VERSION = 1
 /** Says that a column's bounds are in the natural order of its type. */
