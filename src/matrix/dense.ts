@@ -27,13 +27,23 @@ export function strideOf(rank: number): number {
 
 const FLOATS_PER_GIB = 2 ** 30 / Float32Array.BYTES_PER_ELEMENT
 
-/** Refuses a matrix with more floats than an array may have: as many as a Buffer has bytes. */
+function inGibibytes(floats: number): string {
+  return `${Number((floats / FLOATS_PER_GIB).toFixed(2))} GiB`
+}
+
+/** The limit that so many floats exceed, if any. An array has as many as a Buffer has bytes. */
+export function exceededArrayLimit(floats: number): string | undefined {
+  if (floats <= constants.MAX_LENGTH) return undefined
+  return `the limit of ${inGibibytes(constants.MAX_LENGTH)} on Node ${process.versions.node}`
+}
+
+/** Refuses a matrix past that limit. */
 export function checkFitsOneArray(floats: number): void {
-  if (floats <= constants.MAX_LENGTH) return
-  const sizeOf = (count: number): string => `${Number((count / FLOATS_PER_GIB).toFixed(2))} GiB`
+  const limit = exceededArrayLimit(floats)
+  if (!limit) return
   throw new UndertoneError(
-    `A matrix of ${sizeOf(floats)} is more than the limit of ${sizeOf(constants.MAX_LENGTH)} ` +
-      `on Node ${process.versions.node}. Use a lower rank, or Node 22 or later.`,
+    `A matrix of ${inGibibytes(floats)} is more than ${limit}. ` +
+      'Use a lower rank, or Node 22 or later.',
   )
 }
 

@@ -1,7 +1,7 @@
 import type { DataSize } from '../algorithms/algorithm.js'
 import { algorithmNamed } from '../algorithms/registry.js'
 import { loadKernels } from '../compute/load.js'
-import { checkFitsOneArray, strideOf } from '../matrix/dense.js'
+import { checkFitsOneArray, exceededArrayLimit, strideOf } from '../matrix/dense.js'
 import { UndertoneError } from '../support/errors.js'
 import { checkMemory } from '../support/memory.js'
 import { flagOf } from '../support/options.js'
@@ -30,10 +30,12 @@ export function checkFitsInMemory(request: FitRequest, size: DataSize, task: Tas
   const { sizeOption } = algorithmNamed(request.algorithm)
   const work = describeWork(request, size)
   const advice = sizeOption ? `Lower ${flagOf(sizeOption)}` : 'Take a sample'
-  if (sizeOption === 'rank') {
-    checkFitsOneArray(Math.max(size.users, size.items) * strideOf(Number(request.settings.rank)))
-  }
-  checkMemory(memoryToTrain(request, size), work, advice)
+  const floats = floatsOfLargestMatrix(request, size)
+  const limit = exceededArrayLimit(floats)
+  // Memory comes first, since a later Node would not help with that.
+  const fullWork = limit ? `${work}, with a matrix past ${limit},` : work
+  checkMemory(memoryToTrain(request, size), fullWork, advice)
+  checkFitsOneArray(floats)
 
   const bytes = algorithmBytes(request, size)
   if (bytes <= loadKernels(task).addressableBytes) return
@@ -41,6 +43,11 @@ export function checkFitsInMemory(request: FitRequest, size: DataSize, task: Tas
     `${work} needs about ${formatBytes(bytes)}, more than the 4 GB that WebAssembly can address. ` +
       `${advice}, or install with a C++ compiler.`,
   )
+}
+
+function floatsOfLargestMatrix({ algorithm, settings }: FitRequest, size: DataSize): number {
+  if (algorithmNamed(algorithm).sizeOption !== 'rank') return 0
+  return Math.max(size.users, size.items) * strideOf(Number(settings.rank))
 }
 
 function algorithmBytes({ algorithm, settings }: FitRequest, size: DataSize): number {
