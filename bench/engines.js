@@ -3,6 +3,7 @@
 // executors, unless SPARK_REMOTE names one that reads this machine's files.
 //
 //   node bench/engines.js [--iterations 3] [--rank 200] [--scale 0.1] [--engines local,spark-read]
+//                         [--solver cg|exact]   for the engines that train here; MLlib's is exact
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -28,6 +29,7 @@ const { values: given } = parseArgs({
     iterations: { type: 'string', default: '3' },
     rank: { type: 'string', default: String(RANK) },
     scale: { type: 'string', default: String(FULL_PLAN.tenth) },
+    solver: { type: 'string', default: 'cg' },
     engines: { type: 'string', default: 'local,spark-read,spark' },
   },
 })
@@ -62,7 +64,8 @@ function trainWith(engine, folder, remote) {
   const model = join(folder, engine)
   const peakFile = `${model}.peak`
   const data = engine === 'local' ? set.train : `file://${set.train}`
-  const ownFlags = engine === 'spark' ? ['--num-blocks', String(BLOCKS)] : []
+  const ownFlags =
+    engine === 'spark' ? ['--num-blocks', String(BLOCKS)] : ['--solver', given.solver]
   const args = ['train', data, '--engine', engine, ...MODEL_FLAGS, ...ownFlags, '--out', model]
   const start = performance.now()
   undertone(args, { remote, nodeFlags: ['--import', peakRecorder(peakFile)] })
