@@ -4,8 +4,7 @@
 //
 //   x·y = t·s·(q·c + f·c + (q + f)·e) ≤ t·s·(q·c + F·C + X·E)
 //
-// by Cauchy and Schwarz, with F = ‖f‖, C = ‖c‖, E = ‖e‖ and X = ‖q‖ + F. A scale is not negative,
-// so
+// by Cauchy and Schwarz, with F = ‖f‖, C = ‖c‖, E = ‖e‖ and X = ‖q‖ + F. As scale ≥ 0,
 //
 //   score ≤ s·scale·(t·(q·c) + t·F·C + t·X·E) + bias.
 //
@@ -16,16 +15,15 @@
 //   2⁻¹⁴·t·s·X·(C + E). q·c is exact in integers, and in floats off by 2⁻¹²·X·C. The four norms are
 //   each off by a share of 2⁻¹⁴, which moves the bound by 2⁻¹³·X·(C + E) in the same units, since
 //   F ≤ X. Fewer than 2⁵ single operations remain, each off by u times a term of that size, or
-//   times the bias. All this is less than 2⁻¹¹·(X·(C + E) + |bias|), and for the bias alone less
-//   than 2⁻²⁰·|bias|. So F and X are raised by 2⁻¹¹·X, and the bias by 2⁻²⁰ of its size.
+//   times the bias. All this is less than 2⁻¹¹·X·(C + E) in the bracket, plus 2⁻¹⁹·|bias|. So F and
+//   X are raised by 2⁻¹¹·X, and the bias by 2⁻¹⁹ of its size.
 // - Underflow. F and E are raised by 2⁻¹⁰, which is more than their squares can lose. With steps of
 //   LEAST_STEP or more, that keeps t·F and t·X normal. Each of the score's 2¹³ operations loses
 //   less than 2⁻¹²⁶, so the bias is raised by 2⁻¹¹²·(1 + scale). Where s·scale is below LEAST_STEP,
 //   that takes its place and E grows by 2·C: the bracket is then at least t·X·(C + E), which bounds
 //   |x·y| / s and is not negative, so a larger factor only raises it.
-// - A query that is not finite gives a bound that is infinite or no number, which rules out
-// nothing.
-//   The product x·y of finite vectors is taken not to overflow.
+// - Overflow. The product x·y of finite vectors is taken to be finite. Any other query gives a
+//   bound that is infinite or no number, which rules out nothing.
 #pragma once
 
 #include "sketch.h"
@@ -33,7 +31,7 @@
 namespace {
 
 constexpr float ROUNDING_SHARE = 0x1p-11f;
-constexpr float BIAS_SHARE = 0x1p-20f;
+constexpr float BIAS_SHARE = 0x1p-19f;
 constexpr float LEAST_ERROR = 0x1p-10f;
 constexpr float UNDERFLOW_LOSS = 0x1p-112f;
 

@@ -61,6 +61,18 @@ struct Shortlist {
     if (open > first) selectPlace(hits, open, first);
     scoreHits(search, hits, first);
     scoreHits(search, hits + first, open - first);
+    if (scored > k) keepBest();
+    count = scored;
+  }
+
+  // Leaves no hit waiting, where their vectors are likely to be in the cache.
+  void scoreRecent(const TopKSearch& search) {
+    Key* hits = keys + scored;
+    const size_t open = dropExcluded(search.excluded, hits, waiting());
+    for (size_t first = 0; first < open; first += GROUP) {
+      scoreGroup(search, hits + first, least(GROUP, open - first));
+    }
+    if (scored > k + k / 2) keepBest();
     count = scored;
   }
 
@@ -71,26 +83,30 @@ struct Shortlist {
   static constexpr size_t AHEAD = 16;
   // The first round of scoring takes k hits, and one more for so many of those.
   static constexpr size_t PLACES_PER_EXTRA = 8;
-  static constexpr size_t MARKS = 4096;
+  // The marks for excluded indexes, and how many hits it takes to pay for clearing them.
+  static constexpr size_t MARKS = 2048;
+  static constexpr size_t LEAST_MARKED_HITS = 4;
   // Searching the excluded indexes takes as long as marking this many.
   static constexpr size_t MARKS_PER_SEARCH = 8;
 
   // These two move what stays to the front, and count it.
   INLINE size_t dropExcluded(const Sparse& excluded, Key* hits, size_t size) const {
     const size_t length = excluded.length(query);
-    if (length == 0 || size == 0) return size;
+    if (length == 0) return size;
     // A mark for each remainder of an excluded index spares most hits the search.
     uint8_t isMarked[MARKS];
-    const bool marksPay = length < MARKS && length < MARKS_PER_SEARCH * size;
-    __builtin_memset(isMarked, !marksPay, MARKS);
-    const uint32_t* indexes = excluded.indexes + excluded.offsets[query];
-    for (size_t at = 0; marksPay && at < length; at++) isMarked[indexes[at] % MARKS] = true;
+    const bool marksPay = size > LEAST_MARKED_HITS && length < MARKS_PER_SEARCH * size;
+    if (marksPay) {
+      clear(isMarked, MARKS);
+      const uint32_t* indexes = excluded.indexes + excluded.offsets[query];
+      for (size_t at = 0; at < length; at++) isMarked[indexes[at] % MARKS] = true;
+    }
 
     size_t kept = 0;
     for (size_t at = 0; at < size; at++) {
       const uint32_t index = indexOf(hits[at]);
       hits[kept++] = hits[at];
-      if (isMarked[index % MARKS]) kept -= excluded.contains(query, index);
+      if (!marksPay || isMarked[index % MARKS]) kept -= excluded.contains(query, index);
     }
     return kept;
   }

@@ -1,6 +1,7 @@
 // Ranking dense vectors for many queries.
 #pragma once
 
+#include "sample.h"
 #include "screen.h"
 #include "shortlist.h"
 
@@ -10,9 +11,7 @@ namespace {
 // that may be among the best are read. A settled query gives its lane to the last live one.
 //
 // A long list would change thousands of times before its threshold is high. So a search starts from
-// a guess: the last score of a shorter list among a sample of the candidates, which is nearly
-// always below the k-th best of all. The rare query that so ends short of k is searched again
-// without one.
+// the guess of a Sample. The rare query that so ends short of k is searched again without one.
 //
 // Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopK : TopKSearch {
@@ -20,21 +19,12 @@ struct TopK : TopKSearch {
   static constexpr size_t MOST_KEYS = size_t(1) << 22;
   // Settled queries are looked for once a round.
   static constexpr size_t VISITS_PER_ROUND = 256;
-  // The sample is one candidate in a gap, which is as near as can be to the one that gives this
-  // many.
-  static constexpr size_t SAMPLE_SIZE = 4096;
-  static constexpr size_t LEAST_GAP = 16;
-  static constexpr size_t MOST_GAP = 32;
-  // It pays from this k on, and with this many candidates for each place.
-  static constexpr size_t LEAST_SAMPLED_K = 64;
-  static constexpr size_t LEAST_CANDIDATES_PER_PLACE = 4;
-  // Its list exceeds its share of k by so many standard deviations. About 1 in 1,000 falls short.
-  static constexpr float SAMPLE_DEVIATIONS = 3.5f;
-  // Its scores are lowered by about so many standard deviations of their error, for the sake of
-  // ties.
-  static constexpr float ERROR_DEVIATIONS = 4;
-  // Scoring a hit takes as long as visiting some tens of candidates. It waits for this many.
+  // Scoring a hit takes as long as some tens of visits, so each is earned by this many.
   static constexpr size_t VISITS_PER_HIT = 64;
+  // With at most this many candidates for each place, many queries hit the same ones. Hits are then
+  // scored as they come, this many or more at a time, while their vectors are in the cache.
+  static constexpr size_t MOST_CROWDED_CANDIDATES = 40;
+  static constexpr size_t LEAST_RECENT_HITS = 12;
 
   struct Lane {
     Shortlist list;
@@ -88,10 +78,10 @@ struct TopK : TopKSearch {
 
   // Gives the first lanes a floor, where that pays. False if an index is out of range.
   bool guessFloors(size_t count) {
-    if (lists.k < LEAST_SAMPLED_K || candidates / LEAST_CANDIDATES_PER_PLACE < lists.k) return true;
-    gap = least(MOST_GAP, greatest(LEAST_GAP, candidates / SAMPLE_SIZE));
-    const float share = float(lists.k) / float(gap);
-    return search(count, size_t(share + SAMPLE_DEVIATIONS * squareRoot(share)) + 2);
+    if (!Sample::pays(lists.k, candidates)) return true;
+    const Sample sample = Sample::of(lists.k, candidates);
+    gap = sample.gap;
+    return search(count, sample.places);
   }
 
   // Moves the lanes whose lists fell short to the front, without their floors, and counts them.
@@ -127,9 +117,8 @@ struct TopK : TopKSearch {
   }
 
   void seat(size_t lane) {
-    // Errors that fall at random add up to 1 / √rank of their bound.
-    const float share = isSampling() ? -least(1.0f, ERROR_DEVIATIONS / squareRoot(float(rank))) : 1;
-    screen.setQuery(lane, queries[lanes[lane].list.query], share);
+    const float errorShare = isSampling() ? Sample::errorShare(rank) : 1;
+    screen.setQuery(lane, queries[lanes[lane].list.query], errorShare);
     screen.thresholds[lane] = lanes[lane].list.threshold();
   }
 
@@ -141,11 +130,22 @@ struct TopK : TopKSearch {
     screen.thresholds[lane] = list.threshold();
   }
 
+  INLINE bool isCrowded() const {
+    return !isSampling() && candidates / MOST_CROWDED_CANDIDATES <= lists.k;
+  }
+
+  void takeRecent(size_t lane) {
+    Shortlist& list = lanes[lane].list;
+    if (list.waiting() < LEAST_RECENT_HITS) return;
+    list.scoreRecent(*this);
+    screen.thresholds[lane] = list.threshold();
+  }
+
   // Taking the hits raises the threshold, so that a query settles sooner. But a long list would
   // read many vectors that later hits displace.
   INLINE bool isWorthTaking(const Lane& lane, size_t visit) const {
     const size_t waiting = lane.list.waiting();
-    if (lane.list.k < LEAST_SAMPLED_K && 2 * waiting > lane.list.k) return true;
+    if (lane.list.k < Sample::LEAST_K && 2 * waiting > lane.list.k) return true;
     return waiting > 0 &&
            visit - lane.takenAt > VISITS_PER_HIT * greatest(waiting, lane.list.k / 2);
   }
@@ -153,7 +153,9 @@ struct TopK : TopKSearch {
   // Frees the lanes whose lists no candidate from this visit on can change.
   void retireSettled(size_t visit) {
     for (size_t lane = live; lane-- > 0;) {
-      if (isWorthTaking(lanes[lane], visit)) {
+      if (isCrowded()) {
+        takeRecent(lane);
+      } else if (isWorthTaking(lanes[lane], visit)) {
         takeWaiting(lane);
         lanes[lane].takenAt = visit;
       }

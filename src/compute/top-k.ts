@@ -28,7 +28,7 @@ const NORM_UNDERFLOW = 2 ** -56
 /**
  * Exact top-k search. Trained vectors have very uneven norms, so candidates are visited by falling
  * norm, and a query stops as soon as ‖query‖·‖candidate‖ cannot beat its k-th best score. Most
- * others are ruled out on an 8-bit copy, made at first need. No list depends on the batch it is in.
+ * others are ruled out on an 8-bit copy, made at first need. No list depends on its batch.
  */
 export class VectorSearch {
   readonly #kernels: Kernels
