@@ -37,6 +37,8 @@ export interface Profiles {
   readonly shortlists: Shortlists
   /** For each member and subject, the mean of the best scores. */
   readonly scales: readonly Float32Array[]
+  /** The scores on the shortlists, of each member that proposes nothing. */
+  readonly judged: ReadonlyMap<OpenMember, Float32Array>
 }
 
 /** The members of a blend, which propose candidates and describe them to the ranker. */
@@ -75,11 +77,17 @@ export class Panel {
     const proposals = yield* this.#propose(subjects, filter)
     const shortlists = yield* this.#fusion.fuse([...proposals.values()], SHORTLIST)
     const scales: Float32Array[] = []
+    const judged = new Map<OpenMember, Float32Array>()
     for (const member of this.members) {
-      const best = proposals.get(member) ?? (yield* bestAmong(shortlists, member, subjects))
+      let best: BestScores | undefined = proposals.get(member)
+      if (!best) {
+        const scores = yield* resultOf(member.signal.scoresFor(subjects, shortlists))
+        judged.set(member, scores)
+        best = bestAmong(shortlists, scores)
+      }
       scales.push(meanOfBest(best))
     }
-    return { subjects, shortlists, scales }
+    return { subjects, shortlists, scales, judged }
   }
 
   /** For where a shortlist is not enough: all items if they are few, or else more proposals. */
@@ -118,9 +126,12 @@ export class Panel {
     const rows = candidates.indexes.length
     const { count } = this.layout
     const table = { rows, count, values: new Float32Array(count * rows) }
-    for (const [member, { signal }] of this.members.entries()) {
-      const scores = yield* resultOf(signal.scoresFor(profiles.subjects, candidates))
-      this.#describeMember(table, member, scores, profiles.scales[member], candidates)
+    const known = candidates === profiles.shortlists ? profiles.judged : undefined
+    for (const [at, member] of this.members.entries()) {
+      const scores =
+        known?.get(member) ??
+        (yield* resultOf(member.signal.scoresFor(profiles.subjects, candidates)))
+      this.#describeMember(table, at, scores, profiles.scales[at], candidates)
     }
     yield
     this.#describeItems(table, profiles.subjects, candidates)
@@ -173,16 +184,10 @@ export function columnOf({ rows, values }: FeatureTable, feature: number): Float
 }
 
 /** For a member that proposes nothing: its best scores on each shortlist. */
-function* bestAmong(
-  shortlists: Shortlists,
-  { signal }: OpenMember,
-  subjects: Subjects,
-): Stages<BestScores> {
-  const { offsets } = shortlists
-  const all = yield* resultOf(signal.scoresFor(subjects, shortlists))
-  const best = createLists(subjects.users.length, SCALE_PLACES)
-  for (const query of subjects.users.keys()) {
-    const rising = all.subarray(offsets[query], offsets[query + 1]).sort()
+function bestAmong({ offsets }: Shortlists, scores: Float32Array): BestScores {
+  const best = createLists(offsets.length - 1, SCALE_PLACES)
+  for (const query of best.lengths.keys()) {
+    const rising = scores.slice(offsets[query], offsets[query + 1]).sort()
     const own = rising.subarray(-SCALE_PLACES)
     best.scores.set(own, query * SCALE_PLACES)
     best.lengths[query] = own.length
