@@ -1,5 +1,5 @@
 import { type DenseMatrix, dotRows } from '../../matrix/dense.js'
-import { ROW_SLICE, type SparsePattern } from '../../matrix/sparse.js'
+import { ROW_SLICE, rowIndexes, type SparsePattern } from '../../matrix/sparse.js'
 import { onceForEach } from '../../support/once.js'
 import { Random } from '../../support/random.js'
 import { type Steps, slices } from '../../support/task.js'
@@ -56,19 +56,30 @@ function* sampleAudiences(history: SparsePattern, audience: Uint32Array): Steps<
     offsets[item + 1] = offsets[item] + Math.min(MOST_SAMPLED_USERS, audience[item])
   }
   const places = new Int32Array(offsets[audience.length])
-  const next = offsets.slice()
+  const samples = { offsets, places }
+  // Most entries find their item's sample full, and so touch only this, which stays in the cache.
+  const vacancies = Uint16Array.from(audience, (users) => Math.min(MOST_SAMPLED_USERS, users))
   const order = new Random(SAMPLE_SEED).permutation(history.rows)
   const addUsers = (start: number, end: number): void => {
     for (let place = start; place < end; place++) {
-      const user = order[place]
-      for (let at = history.offsets[user]; at < history.offsets[user + 1]; at++) {
-        const item = history.indexes[at]
-        if (next[item] < offsets[item + 1]) places[next[item]++] = place
-      }
+      addToSamples(samples, vacancies, rowIndexes(history, order[place]), place)
     }
   }
   yield* slices(history.rows, addUsers, ROW_SLICE)
-  return { offsets, places }
+  return samples
+}
+
+/** Adds a user's place to the sample of each of their items that still has room. */
+function addToSamples(
+  { offsets, places }: Samples,
+  vacancies: Uint16Array,
+  items: Int32Array,
+  place: number,
+): void {
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at]
+    if (vacancies[item] > 0) places[offsets[item + 1] - vacancies[item]--] = place
+  }
 }
 
 /** The cosine among the users up to the last place for which both samples are complete. */
