@@ -71,6 +71,11 @@ INLINE CandidateTerms termsOfCandidate(Coding coding, float scale, float bias) {
   return {greatest(LEAST_STEP, weight), coding.length, error, bias + margin};
 }
 
+// The same for a scale of 1 and no bias, in few operations: a single query pays for each of them.
+INLINE CandidateTerms termsOfCandidate(Coding coding) {
+  return {coding.step, coding.length, coding.error + LEAST_ERROR, 2 * UNDERFLOW_LOSS};
+}
+
 // The bound, given q·c.
 template <class T>
 INLINE T boundOf(T product, const QueryTerms<T>& x, const CandidateTerms& y) {

@@ -123,8 +123,10 @@ struct Sketched {
 
   // Both indexes at that place must have been checked.
   INLINE CandidateTerms termsAt(size_t place, const TopKSearch& search) const {
+    const Coding coding = codings[rows[place]];
+    if (!search.scales && !search.biases) return termsOfCandidate(coding);
     const uint32_t index = search.order[place];
-    return termsOfCandidate(codings[rows[place]], search.scaleOf(index), search.biasOf(index));
+    return termsOfCandidate(coding, search.scaleOf(index), search.biasOf(index));
   }
 };
 
