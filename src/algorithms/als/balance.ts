@@ -36,8 +36,9 @@ export async function balance(
 }
 
 function scale({ data }: DenseMatrix, factor: number, task: TaskOptions): Promise<void> {
-  const scaleSlice = (start: number, end: number): void => {
-    for (let at = start; at < end; at++) data[at] *= factor
-  }
-  return inSlices(data.length, task, scaleSlice)
+  return inSlices(data.length, task, (start, end) => multiply(data.subarray(start, end), factor))
+}
+
+function multiply(values: Float32Array, factor: number): void {
+  for (let at = 0; at < values.length; at++) values[at] *= factor
 }
