@@ -13,6 +13,8 @@ struct TopKSingly : TopKSearch {
   static constexpr size_t GROUP = 8;
   // A trim raises the threshold, which lets the query stop sooner.
   static constexpr size_t PLACES_PER_TRIM = 256;
+  // It passes over all the keys, so it waits until one in this many is new.
+  static constexpr size_t KEYS_PER_NEW_KEY = 16;
 
   size_t tasks;
   Key* keys;
@@ -35,7 +37,8 @@ struct TopKSingly : TopKSearch {
     for (size_t place = 0; place < candidates; place += GROUP) {
       if (isSettled(norm, place, best.threshold)) break;
       if (!visit(place, best)) return false;
-      if (place % PLACES_PER_TRIM == 0) best.trim();
+      const bool hasGrown = best.count > best.k + best.k / KEYS_PER_NEW_KEY;
+      if (place % PLACES_PER_TRIM == 0 && hasGrown) best.trim();
     }
     best.writeTo(lists, query);
     return true;
