@@ -12,6 +12,7 @@
 #include <windows.h>
 #else
 #include <pthread.h>
+#include <sched.h>
 #include <sys/mman.h>
 #endif
 
@@ -58,6 +59,20 @@ inline void unmapPages(void* pages, size_t) { VirtualFree(pages, 0, MEM_RELEASE)
 
 using Thread = pthread_t;
 
+// Linux often queues a new thread behind its maker while another processor idles, and takes 10 ms
+// or more to notice. That is as long as a kernel runs on a million rows. The thread is not pinned.
+inline void moveOffThisProcessor([[maybe_unused]] Thread thread) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  const int here = sched_getcpu();
+  if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(here, &others);
+  if (pthread_setaffinity_np(thread, sizeof others, &others) != 0) return;
+  pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+#endif
+}
+
 template <class Work>
 bool startThread(Thread& thread, Work& work) {
   auto enter = [](void* given) -> void* {
@@ -69,6 +84,7 @@ bool startThread(Thread& thread, Work& work) {
   pthread_attr_setstacksize(&attributes, STACK_BYTES);
   bool hasStarted = pthread_create(&thread, &attributes, enter, &work) == 0;
   pthread_attr_destroy(&attributes);
+  if (hasStarted) moveOffThisProcessor(thread);
   return hasStarted;
 }
 
