@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { TextList } from '../../src/data/text-list.js'
@@ -53,4 +54,13 @@ test('spaces are layout in text and part of the id in Parquet, when both are rea
     ['u', '7', 1],
     [' u', '7', 1],
   ])
+})
+
+test('a file that grows while it is read is refused for that', async () => {
+  const rowsOf = (count) => `SELECT range AS "user", 1 AS item FROM range(${count})`
+  const file = await writeQuery(rowsOf(3), path('growing.parquet'))
+  const longer = await writeQuery(rowsOf(5), path('longer.parquet'))
+  // The notice of the columns comes after the rows are counted.
+  const reading = readTuples(file, { onNotice: () => copyFileSync(longer, file) })
+  await expect(reading).rejects.toThrow('changed while it was read')
 })

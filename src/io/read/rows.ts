@@ -89,7 +89,9 @@ class RowReader {
     const query = new RowQuery(this.#source)
     for await (const chunk of db.chunks(query.sql)) {
       const rows = query.decode(chunk)
-      if (arePlain(rows)) this.#appendPlain(rows)
+      // A table that has grown since it was counted is refused at its end.
+      const hasRoom = buffer.size + chunk.rowCount <= total
+      if (hasRoom && arePlain(rows)) this.#appendPlain(rows)
       else this.#appendEach(rows)
       // The advice depends on whether few rows are bad or many, so the first does not end the read.
       const count = { invalid: buffer.invalid, rows: plan.table.rows }
