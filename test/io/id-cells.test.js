@@ -64,3 +64,9 @@ test('a file that grows while it is read is refused for that', async () => {
   const reading = readTuples(file, { onNotice: () => copyFileSync(longer, file) })
   await expect(reading).rejects.toThrow('changed while it was read')
 })
+
+test('an id that is stored as JSON is held to the limit of its length', async () => {
+  const query = `SELECT to_json(repeat('u', 2000)) AS "user", 1 AS item`
+  const reading = readTuples(await writeQuery(query, path('json.parquet')))
+  await expect(reading).rejects.toThrow('longer than the limit of 1024 bytes')
+})

@@ -14,12 +14,14 @@ export interface IdRule
 /** What DuckDB's `trim` removes: every kind of space, but no tab or line break. */
 const SPACE = /\p{Space_Separator}/u
 const VISIBLE_ASCII = { first: 33, last: 126 }
+/** DuckDB's types whose text is always within the limit of an id, and so is not measured. */
+const SHORT_TYPE = /^(\w*INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|UUID)\b/
 
 /** SQL for a cell as text that is not yet cleaned. It is empty if it can be no id. */
 export function idCellSql(table: Table, column: Column, format: FormatSettings): string {
   const asItIs = { ...format, idSpaces: undefined, wholeIds: undefined }
   const cell = idText({ ...table, isPadded: false }, column, asItIs)
-  if (column.type !== 'VARCHAR' && column.type !== 'BLOB') return `coalesce(${cell}, '')`
+  if (SHORT_TYPE.test(column.type)) return `coalesce(${cell}, '')`
   const fits = (text: string): string => `strlen(${text}) <= ${LIMITS.idBytes}`
   const id = idText(table, column, format)
   return `CASE WHEN ${fits(cell)} THEN ${cell} WHEN ${fits(id)} THEN ${cell} ELSE '' END`
