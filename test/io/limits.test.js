@@ -34,15 +34,18 @@ describe('with a limit of 100,000 ids', () => {
     LIMITS.ids = 100_000
     return () => Object.assign(LIMITS, { ids })
   })
-  const readUsers = async (count) => {
+  const readUsers = async (count, options) => {
     const query = `SELECT range % ${count} AS user, 1 AS item FROM range(200_000)`
-    return readTuples(await writeQuery(query, path(`${count}.parquet`)))
+    return readTuples(await writeQuery(query, path(`${count}.parquet`)), options)
   }
 
   test('far more are refused by an estimate, before they are collected', async () => {
-    await expect(readUsers(200_000)).rejects.toThrow(
+    const rowsRead = []
+    const onProgress = ({ completed }) => rowsRead.push(completed)
+    await expect(readUsers(200_000, { onProgress })).rejects.toThrow(
       'or more distinct users is more than the limit',
     )
+    expect(rowsRead).toEqual([0])
   })
 
   test('as many rows of fewer ids are read', async () => {
