@@ -49,28 +49,19 @@ export class TextListBuilder {
     return this.#size
   }
 
-  /** The bytes so far, and room for more. They move as the list grows. */
-  get bytes(): Buffer {
-    return this.#bytes
-  }
-
   add(text: string, encoding: BufferEncoding = 'utf8'): void {
     const length = Buffer.byteLength(text, encoding)
     const target = this.#extend(length)
     this.#bytes.write(text, target, length, encoding)
   }
 
-  /** Adds the UTF-8 in `bytes[start..end]`, and returns where it has put it. */
-  addBytes(bytes: Uint8Array, start: number, end: number): number {
-    const target = this.#extend(end - start)
-    const own = this.#bytes
-    for (let at = 0; at < end - start; at++) own[target + at] = bytes[start + at]
-    return target
-  }
-
   /** Adds a string of another list without decoding it. */
   copy({ bytes, offsets }: TextList, index: number): void {
-    this.addBytes(bytes, offsets[index], offsets[index + 1])
+    const start = offsets[index]
+    const length = offsets[index + 1] - start
+    const target = this.#extend(length)
+    const own = this.#bytes
+    for (let at = 0; at < length; at++) own[target + at] = bytes[start + at]
   }
 
   /** The strings so far, without a copy. */

@@ -106,18 +106,17 @@ export class Database {
     this.#folder = parts.folder
   }
 
-  /** Opens a database for as long as `work` takes. `memoryLimit` is a size such as "800MB". */
+  /** Opens a database for as long as `work` takes. */
   static async use<Result>(
     task: TaskOptions,
     work: (db: Database) => Promise<Result>,
-    memoryLimit?: string,
   ): Promise<Result> {
     task.signal?.throwIfAborted()
     // Loaded here, so that a process that only serves never pays for it.
     const api = await import('@duckdb/node-api')
     const { default: bindings } = await import('@duckdb/node-bindings')
     return withWorkingFolder(async (folder) => {
-      const settings = instanceSettings(folder, task, memoryLimit)
+      const settings = instanceSettings(folder, task)
       const instance = await api.DuckDBInstance.create(':memory:', settings)
       const connection = await instance.connect()
       const interrupt = (): void => connection.interrupt()
@@ -197,35 +196,20 @@ export class Database {
     return this.#textCopier.copy(this.#vector(chunk, column), chunk.rowCount)
   }
 
-  /** Fills a numeric column. With `width`, it holds arrays of that length. */
-  setNumbers(chunk: Chunk, column: number, values: ArrayBufferView, width?: number): void {
-    const vector = this.#vector(chunk, column, width)
-    const vectorOffset = 0
-    const buffer = values.buffer as ArrayBuffer
-    const { byteOffset, byteLength } = values
-    this.#bindings.copy_data_to_vector(vector, vectorOffset, buffer, byteOffset, byteLength)
-  }
-
   #vector(chunk: Chunk, column: number, width?: number): Vector {
     const vector = this.#bindings.data_chunk_get_vector(chunk.chunk, column)
     return width ? this.#bindings.array_vector_get_child(vector) : vector
   }
 }
 
-function instanceSettings(
-  folder: string,
-  task: TaskOptions,
-  memoryLimit: string | undefined,
-): Record<string, string> {
-  const settings: Record<string, string> = {
+function instanceSettings(folder: string, task: TaskOptions): Record<string, string> {
+  return {
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     enable_external_file_cache: 'false',
     temp_directory: join(folder, 'spill'),
     threads: String(threadCount(task)),
   }
-  if (memoryLimit) settings.memory_limit = memoryLimit
-  return settings
 }
 
 /** For a fetch whose failure is reported where it is awaited, or no longer matters. */
