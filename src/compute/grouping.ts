@@ -1,7 +1,7 @@
 import { transpose } from '../matrix/reshape.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
 import { inSlices, type TaskOptions, threadCount } from '../support/task.js'
-import { ABSENT, type KernelArray, type Kernels } from './kernels.js'
+import { ABSENT, type KernelArray, type Kernels, withoutProgress } from './kernels.js'
 
 /** Entries to be sorted by their keys. Each has a label, or else lies in a row of `offsets`. */
 export interface KeyedEntries {
@@ -42,7 +42,7 @@ export async function groupByKey(
   task: TaskOptions,
 ): Promise<SparseMatrix> {
   const { keys, keyCount } = entries
-  const run = { signal: task.signal, threads: task.threads }
+  const run = withoutProgress(task)
   // Each part has a counter for every key, and those must not outweigh the entries.
   const parts = Math.max(1, Math.min(threadCount(task), Math.floor(keys.length / keyCount)))
   const scalars = [keyCount, parts]

@@ -5,6 +5,7 @@ import type { IdRole } from '../../../data/name-words.js'
 import type { Database } from '../../duckdb.js'
 import type { Plan } from '../plan.js'
 import { CHARACTERS_SAMPLED } from '../sample.js'
+import { checkIdCount, TOO_MANY_IDS_ADVICE } from './id-cells.js'
 
 const ONE_IN = 256
 /** About six standard errors at each limit, so that chance refuses nothing. */
@@ -25,11 +26,10 @@ export async function refuseTooManyIds(
   const most = extrapolate(role, plans)
   if (most.count <= LIMITS.ids && most.bytes <= LIMITS.allIdBytes) return
   const { count, bytes } = await estimate(db, role, plans)
-  const advice = 'Check the column, or use --engine spark.'
-  const leastCount = Math.floor(count * (1 - MARGIN.ofCount))
-  checkLimit(leastCount, LIMITS.ids, `or more distinct ${role}s`, advice)
+  checkIdCount(Math.floor(count * (1 - MARGIN.ofCount)), role)
   const leastBytes = Math.floor(bytes * (1 - MARGIN.ofBytes))
-  checkLimit(leastBytes, LIMITS.allIdBytes, `or more bytes of distinct ${role}s`, advice)
+  const what = `or more bytes of distinct ${role}s`
+  checkLimit(leastBytes, LIMITS.allIdBytes, what, TOO_MANY_IDS_ADVICE)
 }
 
 /** What there would be if new ids kept coming as in the first rows. It spares most data the pass. */

@@ -9,10 +9,12 @@ import { type IdRule, idOf, isPlainId } from './cleaning.js'
 
 const NO_ID = -1
 
+/** What to tell whoever has ids past a limit. */
+export const TOO_MANY_IDS_ADVICE = 'Check the column, or use --engine spark.'
+
 /** Refuses more distinct ids than the limit. */
 export function checkIdCount(count: number, role: IdRole): void {
-  const advice = 'Check the column, or use --engine spark.'
-  checkLimit(count, LIMITS.ids, `or more distinct ${role}s`, advice)
+  checkLimit(count, LIMITS.ids, `or more distinct ${role}s`, TOO_MANY_IDS_ADVICE)
 }
 
 /** The distinct cells of a role in all tables that follow one rule, numbered as they come. */

@@ -1,6 +1,7 @@
 // The values of one column in one row group, as the bodies of pages.
 import { IdIndex } from '../../../data/id-index.js'
 import type { TextList } from '../../../data/text-list.js'
+import { compareTexts } from '../../../data/text-order.js'
 import { bitsFor, packBits, runsOrBits } from './packing.js'
 
 /** Values of which none is missing. Texts are indexes. */
@@ -131,13 +132,6 @@ export class TextEncoder implements ValueEncoder<Int32Array> {
   #isBefore(one: number, other: number): boolean {
     // Ids are in order already.
     if (this.#texts instanceof IdIndex) return one < other
-    const { bytes, offsets } = this.#texts
-    const length = offsets[one + 1] - offsets[one]
-    const otherLength = offsets[other + 1] - offsets[other]
-    for (let at = 0; at < length && at < otherLength; at++) {
-      const difference = bytes[offsets[one] + at] - bytes[offsets[other] + at]
-      if (difference !== 0) return difference < 0
-    }
-    return length < otherLength
+    return compareTexts(this.#texts, one, other) < 0
   }
 }
