@@ -76,7 +76,6 @@ async function checkAndPrepare(data: Interactions, options: TrainOptions): Promi
   const request = toFitRequest(options)
   const task = taskOf(options)
   checkIsData(data, 'training data')
-  resolveOptions(newItemOptions, options)
   await checkMetadata(options, data.columns.itemIds, task)
   checkFitsInMemory(request, sizeOf(data), task)
   const isImplicitByDefault =
