@@ -119,7 +119,7 @@ function sumOf(values: Float32Array, bits: Uint32Array, first: number, end: numb
   return sum
 }
 
-/** Of the rows at `first..end`, which are in file order: the latest value by time, else the last. */
+/** Of the rows at `first..end`, in file order: the latest value by time, else the last. */
 function latestValue(
   { values, times }: InteractionColumns,
   rows: Uint32Array,

@@ -90,9 +90,9 @@ export class TextCopier {
     this.#discard(run)
   }
 
-  /** V8 counts views of DuckDB's memory as its own, and would collect in full after each 64 MB. */
-  #discard(view: Uint8Array): void {
-    this.#kernels.discard?.(view)
+  /** The bindings give a new buffer each time, and V8 would collect in full after each 64 MB. */
+  #discard(fetched: Uint8Array): void {
+    this.#kernels.discard?.(fetched)
   }
 }
 

@@ -14,7 +14,7 @@ const RUNTIME_BYTES = 2e8
 const BYTES_PER_ID = 50
 /** A row as it was read, and its entry in the matrix. */
 const BYTES_PER_ROW = 20
-/** The copy through which a row is sorted into the matrix. It is gone before the algorithm starts. */
+/** The copy that sorts a row into the matrix. It is gone before the algorithm starts. */
 const SORTING_BYTES_PER_ROW = 8
 
 /** About the most bytes that training will hold at one time. */

@@ -5,7 +5,6 @@ import { words } from '../../../support/text.js'
 import { isNumber } from '../../numbers.js'
 import { timeNumbersOf, withPlainDigits } from '../../time-numbers.js'
 import { isDate } from '../../times.js'
-
 import type { Cells } from '../sample.js'
 
 /** A column holds what more than this share of its filled cells hold. */
