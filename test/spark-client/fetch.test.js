@@ -1,7 +1,10 @@
 // What --engine spark-read decides without a cluster.
+import { tableFromArrays, utf8 } from '@uwdata/flechette'
 import { describe, expect, test } from 'vitest'
 import { readInteractions, readOnSpark } from '../../src/index.js'
+import { Database } from '../../src/io/duckdb.js'
 import { inReadingOrder, locatorOf, partsOf } from '../../src/spark/fetch/blocks.js'
+import { download } from '../../src/spark/fetch/download.js'
 import { purposeOf } from '../../src/spark/fetch/purpose.js'
 import { tastes, writeCsv } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
@@ -63,4 +66,31 @@ test('a path of this machine needs no cluster', async () => {
 
 test('an unknown option is refused', async () => {
   await expect(readOnSpark('table:plays', { rank: 8 })).rejects.toThrow('rank')
+})
+
+test('a download that fails closes the streams of both its parts', async () => {
+  const line = ['1,"a"\n', '1,"b"\n', '1,"one too many"\n']
+  let closedCount = 0
+  const spark = {
+    task: {},
+    // Under this limit on a result, each of the two rows is a part.
+    setting: async () => '48',
+    async *batches() {
+      try {
+        yield tableFromArrays({ line }, { types: { line: utf8() } })
+      } finally {
+        closedCount++
+      }
+    },
+  }
+  const user = { name: 'user', type: 'VARCHAR', sql: 'c0' }
+  const plan = { roles: { user }, sample: () => undefined }
+  const counted = {
+    source: { table: { columns: [user] }, plan },
+    blocks: [{ file: 'a', start: 0, firstPlace: 0, rows: 2 }],
+    cached: 'view',
+  }
+  const downloading = Database.use({}, (db) => download(spark, db, counted, {}))
+  await expect(downloading).rejects.toThrow('other rows than it had counted')
+  expect(closedCount).toBe(2)
 })

@@ -61,7 +61,7 @@ function bytesPerRow({ plan }: ClusterSource, columns: readonly Column[]): numbe
   return bytes
 }
 
-/** Holds one batch at a time. A query that fails leaves the next to the end of the session. */
+/** Holds one batch at a time, and leaves no stream open, which would keep the process alive. */
 async function stream(
   spark: SparkSession,
   queries: readonly string[],
@@ -75,17 +75,22 @@ async function stream(
   // Rows are a better measure now than Spark's tasks, which start again with each query.
   spark.task = { ...task, onProgress: report }
   const results = queries.map((query) => spark.batches(query))
-  let upcoming = results.at(0)?.next()
-  for (const [at, batches] of results.entries()) {
-    const first = upcoming
-    upcoming = results.at(at + 1)?.next()
-    upcoming?.catch(ignore)
-    for (let batch = await first; batch && !batch.done; batch = await batches.next()) {
-      for (const lines of linesOf(batch.value)) await writer.write(lines)
-      report()
+  try {
+    let upcoming = results.at(0)?.next()
+    for (const [at, batches] of results.entries()) {
+      const first = upcoming
+      upcoming = results.at(at + 1)?.next()
+      upcoming?.catch(ignore)
+      for (let batch = await first; batch && !batch.done; batch = await batches.next()) {
+        for (const lines of linesOf(batch.value)) await writer.write(lines)
+        report()
+      }
     }
+  } finally {
+    spark.task = task
+    // Not awaited: a query that has yet to answer ends only with the session.
+    for (const batches of results) batches.return(undefined).catch(ignore)
   }
-  spark.task = task
   writer.checkComplete()
 }
 
