@@ -8,16 +8,18 @@ import { type Listing, literalPath } from './listing.js'
 export type Format = (typeof connectOptions.clusterFormat.choices)[number]
 
 /** Captures the ending that tells the format, before any that tells the compression. */
-const ENDING = /\.(\w+)(\.(gz|bz2|zst))?$/
+const ENDING = /\.(\w+)(\.(gz|bz2|zst))?\/?$/
 const DELIMITED_ENDINGS = ['csv', 'tsv', 'txt', 'dat']
 const LOCAL_ENDINGS = ['xlsx', 'xls', 'db', 'sqlite', 'sqlite3', 'mtx', 'zip']
 
 /** Ends a message about a file that only the local reader can make sense of. */
 export const CONVERT_ADVICE = 'Convert it to Parquet with "undertone sample --share 1"'
 
-/** The format of some files, by their names. A name that tells none is taken for Parquet. */
+/** The format of some files: by their names, or else by the path as given, or else Parquet. */
 export function formatOf({ path, files }: Listing): Format {
-  const formats = new Set(files.map((file) => formatOfName(file.path)))
+  for (const file of files) refuseLocalFormat(file.path)
+  const usual = formatOfName(path) ?? 'parquet'
+  const formats = new Set(files.map((file) => formatOfName(file.path) ?? usual))
   const [format, other] = formats
   if (other === undefined) return format
   throw new UndertoneError(
@@ -26,16 +28,22 @@ export function formatOf({ path, files }: Listing): Format {
   )
 }
 
-function formatOfName(path: string): Format {
-  const ending = ENDING.exec(path.toLowerCase())?.[1] ?? ''
-  if (LOCAL_ENDINGS.includes(ending)) {
-    throw new UndertoneError(
-      `${path}: the cluster reads only Parquet, ORC, CSV and JSON Lines. ${CONVERT_ADVICE}.`,
-    )
-  }
+function endingOf(path: string): string {
+  return ENDING.exec(path.toLowerCase())?.[1] ?? ''
+}
+
+function refuseLocalFormat(path: string): void {
+  if (!LOCAL_ENDINGS.includes(endingOf(path))) return
+  throw new UndertoneError(
+    `${path}: the cluster reads only Parquet, ORC, CSV and JSON Lines. ${CONVERT_ADVICE}.`,
+  )
+}
+
+function formatOfName(path: string): Format | undefined {
+  const ending = endingOf(path)
   if (DELIMITED_ENDINGS.includes(ending)) return 'csv'
   if (ending.includes('json')) return 'json'
-  return ending === 'orc' ? 'orc' : 'parquet'
+  return ending === 'orc' || ending === 'parquet' ? ending : undefined
 }
 
 /** The columns that folders such as year=2020 give the files, below the one that was named. */
