@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { stopCluster } from '../../dist/spark/local-cluster.js'
 import { freePort } from '../helpers/network.js'
 
-/** UNDERTONE_TEST_CLUSTER names a folder `DIR/cluster-PORT`, for a cluster that outlives the run. */
+/** UNDERTONE_TEST_CLUSTER names a folder `DIR/cluster-PORT`, for a cluster that is kept. */
 export default async function setup(project) {
   const keptFolder = process.env.UNDERTONE_TEST_CLUSTER
   if (keptFolder) return project.provide('clusterFolder', keptFolder)

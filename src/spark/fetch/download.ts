@@ -12,6 +12,7 @@ import { type Counted, cacheRows } from './count.js'
 
 /** A time with this many digits counts nanoseconds. */
 const NANOSECONDS = /^\d{18,}$/
+const NANOSECONDS_PER_MICROSECOND = 1000
 /** The cluster works on the next part while one travels. */
 const PARTS_IN_FLIGHT = 2
 /** Each part is a query, which reads all of the data unless that is cached. */
@@ -102,5 +103,5 @@ function cellSql({ plan }: ClusterSource, column: Column): string {
   const { sql, type } = column
   if (column !== plan.roles.time || type !== 'BIGINT') return sql
   const areNanoseconds = plan.sample(column)?.every((cell) => NANOSECONDS.test(cell))
-  return areNanoseconds ? `${sql} div 1000` : sql
+  return areNanoseconds ? `${sql} div ${NANOSECONDS_PER_MICROSECOND}` : sql
 }

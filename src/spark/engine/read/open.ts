@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { separateLogs } from '../../../io/read/logs/sources.js'
 import type { Source } from '../../../io/read/options.js'
-import { listFiles } from '../../../io/read/tables/paths.js'
+import { listFiles, STANDARD_INPUT } from '../../../io/read/tables/paths.js'
 import { UsageError } from '../../../support/errors.js'
 import { inform } from '../../../support/task.js'
 import type { SparkSession } from '../../connect/session.js'
@@ -12,7 +12,6 @@ import type { Pairs, Reading } from './pairs.js'
 import { upload } from './upload.js'
 
 const MOST_UPLOADED_FILE_BYTES = 16e6
-const STANDARD_INPUT = '-'
 
 /** Small local data is read here and uploaded. Anything else is a path for the cluster to read. */
 export async function openPairs(

@@ -74,7 +74,8 @@ export async function openRows(
   }
   const isId = (id: string): string =>
     `trim(${id}) <> '' AND octet_length(${id}) <= ${LIMITS.idBytes}`
-  const isValid = `even AND ${isId('user')} AND ${isId('item')} AND abs(value) < ${LARGEST_FLOAT_SQL}`
+  const hasIds = `${isId('user')} AND ${isId('item')}`
+  const isValid = `even AND ${hasIds} AND abs(value) < ${LARGEST_FLOAT_SQL}`
   const view = await spark.view(`
     SELECT *, struct(time, source, position) AS place,
       coalesce(${isValid} AND time IS NOT NULL, false) AS valid

@@ -71,7 +71,7 @@ function problemOf(findings: Findings, { dialect }: TextHead): string | undefine
   }
   if (dialect.quotesMayBeText) {
     if (!findings.hasNeededQuotes) return undefined
-    return `the cluster cannot tell quotes around a field from quotes in its text. ${CONVERT_ADVICE}`
+    return `the cluster cannot tell quotes around a field from those in its text. ${CONVERT_ADVICE}`
   }
   if (findings.hasBackslashes) {
     return `a quote has a backslash before it, which the cluster cannot read. ${CONVERT_ADVICE}`
