@@ -8,8 +8,8 @@ import { Terminal } from './terminal.js'
 
 const EXIT = { success: 0, failure: 1, wrongUsage: 2 }
 
-/** On Windows these are Ctrl+C, Ctrl+Break and the closing of the console. */
-const STOPPING_SIGNALS = IS_WINDOWS ? ['SIGINT', 'SIGBREAK', 'SIGHUP'] : ['SIGINT', 'SIGTERM']
+/** SIGHUP is the closing of the terminal. SIGBREAK is Ctrl+Break on Windows. */
+const STOPPING_SIGNALS = ['SIGINT', 'SIGHUP', IS_WINDOWS ? 'SIGBREAK' : 'SIGTERM']
 /** What a write to a closed pipe gives. The second is Windows's. */
 const PIPE_CLOSED = ['EPIPE', 'EOF']
 
@@ -18,7 +18,8 @@ const terminal = new Terminal(process.stderr)
 
 /** The first signal lets work stop tidily. A second one does not wait. */
 function onSignal(signal: NodeJS.Signals): void {
-  if (stop.signal.aborted) process.exit(EXIT.failure)
+  // A terminal that closes may send SIGHUP twice: the shell's and the kernel's.
+  if (stop.signal.aborted && signal !== 'SIGHUP') process.exit(EXIT.failure)
   stop.abort(new UndertoneError(signal))
 }
 

@@ -6,6 +6,8 @@ import { IS_WINDOWS } from '../../support/windows.js'
 import type { Command } from '../command.js'
 
 function reloadOnHangUp(server: Server): void {
+  // It stops every other command.
+  process.removeAllListeners('SIGHUP')
   process.on('SIGHUP', () => {
     // The server has reported the failure already.
     server.reload().catch(() => {})
