@@ -74,8 +74,9 @@ const BYTES_PER_ENTRY = 12
 
 function memory({ rank }: AlsSettings, { users, items, entries }: DataSize): number {
   const vectors = Float32Array.BYTES_PER_ELEMENT * (users + items) * strideOf(rank)
-  const shortCopy = Uint16Array.BYTES_PER_ELEMENT * Math.max(users, items) * strideOf(rank)
-  return vectors + shortCopy + BYTES_PER_ENTRY * entries
+  // Training reads a copy of one side in bytes, and ranking another of the items.
+  const byteCopies = (Math.max(users, items) + items) * strideOf(rank)
+  return vectors + byteCopies + BYTES_PER_ENTRY * entries
 }
 
 function idleOptions({ feedback, biases }: AlsSettings, valuesVary: boolean): string[] {
