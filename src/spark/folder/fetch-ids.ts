@@ -1,7 +1,7 @@
 import type { DuckDBBlobValue } from '@duckdb/node-api'
 import { IdIndex } from '../../data/id-index.js'
 import { checkLimit, LIMITS } from '../../data/limits.js'
-import type { Database } from '../duckdb.js'
+import type { Database } from '../../io/duckdb.js'
 
 const IDS_PER_BLOCK = 65_536
 const ONLY_COLUMN = 0
