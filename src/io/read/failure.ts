@@ -7,3 +7,8 @@ export function explainReadError(error: unknown, source: Source): UndertoneError
   if (error instanceof UndertoneError) return error
   return new UndertoneError(`Cannot read ${String(source)}: ${causeOf(error)}.`, { cause: error })
 }
+
+/** The error for data of which `--where` or the minimums leave nothing. */
+export function nothingLeftError(source: Source): UndertoneError {
+  return new UndertoneError(`No rows of ${String(source)} are left after the filters. Loosen them.`)
+}

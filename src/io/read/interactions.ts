@@ -19,7 +19,7 @@ import { counted } from '../../support/text.js'
 import { Database } from '../duckdb.js'
 import { warnOfSkipped } from './bad-rows.js'
 import { findEventKinds } from './event-kinds.js'
-import { explainReadError } from './failure.js'
+import { explainReadError, nothingLeftError } from './failure.js'
 import { Dictionary } from './ids/dictionary.js'
 import { withLogs } from './logs/read.js'
 import { separateLogs } from './logs/sources.js'
@@ -61,11 +61,7 @@ export async function readInteractions(
   // A log that nothing has happened in yet is no mistake: an update then has nothing to do.
   if (allRows.size === 0 && tables === undefined) return allRows
   const data = await applyMinimums(allRows, settings, options)
-  if (data.size === 0) {
-    throw new UndertoneError(
-      `No rows of ${String(source)} are left after the filters. Loosen them.`,
-    )
-  }
+  if (data.size === 0) throw nothingLeftError(source)
   return data
 }
 

@@ -10,7 +10,8 @@ export type Cells = readonly string[]
 /** Those of each column. Undefined if none were looked at. */
 export type Sample<Key = Column> = (column: Key) => Cells | undefined
 
-const SAMPLE_ROWS = 1000
+/** How many of a table's first rows are looked at. */
+export const SAMPLE_ROWS = 1000
 const MOST_COLUMNS_SAMPLED = 200
 /** Enough to tell a number from a date or a sentence. */
 export const CHARACTERS_SAMPLED = 120

@@ -1,5 +1,6 @@
 import { Interactions } from '../../data/interactions.js'
 import type { Database } from '../../io/duckdb.js'
+import { nothingLeftError } from '../../io/read/failure.js'
 import { readPlans } from '../../io/read/interactions.js'
 import { withoutItemlessEvents } from '../../io/read/itemless.js'
 import type { Plan } from '../../io/read/plan.js'
@@ -67,5 +68,5 @@ async function downloadAll(
 
 function noRowsError(names: readonly string[], where: string | undefined): UndertoneError {
   if (where === undefined) return new UndertoneError(`${names} has a header but no rows.`)
-  return new UndertoneError(`No rows of ${names} are left after the filters. Loosen them.`)
+  return nothingLeftError(names)
 }

@@ -1,7 +1,7 @@
 import { applyMinimums } from '../../data/filter.js'
 import type { Interactions } from '../../data/interactions.js'
 import { Database } from '../../io/duckdb.js'
-import { explainReadError } from '../../io/read/failure.js'
+import { explainReadError, nothingLeftError } from '../../io/read/failure.js'
 import { readInteractions } from '../../io/read/interactions.js'
 import { withLogs } from '../../io/read/logs/read.js'
 import { separateLogs } from '../../io/read/logs/sources.js'
@@ -61,7 +61,7 @@ export async function readOnSpark(
   })
   const data = await applyMinimums(allRows, settings, options)
   if (data.size > 0) return data
-  throw new UndertoneError(`No rows of ${String(source)} are left after the filters. Loosen them.`)
+  throw nothingLeftError(source)
 }
 
 function localOptionsOf(options: SparkReadOptions): ReadOptions {

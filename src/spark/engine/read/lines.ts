@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises'
 import type { Table as ArrowTable } from '@uwdata/flechette'
 import { LIMITS } from '../../../data/limits.js'
 import { type Database, sqlPath } from '../../../io/duckdb.js'
-import { CHARACTERS_SAMPLED } from '../../../io/read/sample.js'
+import { CHARACTERS_SAMPLED, SAMPLE_ROWS } from '../../../io/read/sample.js'
 import { bufferOptions } from '../../../io/read/tables/buffer-size.js'
 import { type Column, isNested, type Table } from '../../../io/read/tables/table.js'
 import type { SparkSession } from '../../connect/session.js'
@@ -28,8 +28,6 @@ export interface Lines {
   readonly count: number
   bytesOf(start: number, end: number): Buffer
 }
-
-const SAMPLE_ROWS = 1000
 
 /** SQL for a row as a line: its number of fields, and the cells of these columns. */
 export function lineSql(

@@ -1,5 +1,6 @@
 import { Database } from '../../../io/duckdb.js'
 import type { ReadSettings } from '../../../io/read/options.js'
+import { nothingLeftError } from '../../../io/read/failure.js'
 import { UndertoneError } from '../../../support/errors.js'
 import { inform, warn } from '../../../support/task.js'
 import { counted, quoted } from '../../../support/text.js'
@@ -38,9 +39,7 @@ export async function readOnCluster(
   const view = await keepDenseCore(spark, merged, pairCount, settings)
 
   const isEmpty = keptRows === 0 || (view !== merged && (await countOf(spark, view)) === 0)
-  if (isEmpty) {
-    throw new UndertoneError(`No rows of ${rows.label} are left after the filters. Loosen them.`)
-  }
+  if (isEmpty) throw nothingLeftError(rows.label)
   return { view, repeats: keptRows - pairCount, hasValues: rows.hasValues }
 }
 
