@@ -19,11 +19,12 @@ conclusion, and commands to try next. \`--verbose\` also prints each trial.
 
 Results go to stdout, and progress, notices and warnings to stderr. \`--json\` prints one JSON
 value; without it you get a table on a terminal and CSV in a pipe. The exit code is 0 on success,
-2 for wrong usage and 1 for any other failure. Ctrl-C stops the work, removes unfinished files and
-ends the process by that signal.
+2 for wrong usage and 1 for any other failure. Ctrl-C, or closing the terminal, stops the work, removes
+unfinished files and ends the process by that signal.
 
 \`<data...>\` is one or more files, folders of part files or globs, or \`-\` for standard input: see
-[Data](data.md). In a list such as \`--allow\`, put an id that holds a comma in double quotes.
+[Data](data.md). With a Spark engine it may also be [a URL or a table](cluster.md#what-the-cluster-reads).
+In a list such as \`--allow\`, put an id that holds a comma in double quotes.
 Each flag, apart from those that choose what is printed, is also an option of the
 [library](api.md), in camel case.
 
@@ -33,7 +34,7 @@ Each flag, apart from those that choose what is printed, is also an option of th
 | \`UNDERTONE_TOKEN\` | The bearer token that \`serve\` requires |
 | \`UNDERTONE_DEBUG\` | Prints the stack of an unexpected error |
 | \`SPARK_REMOTE\`, \`SPARK_CONNECT_AUTHENTICATE_TOKEN\` | The Spark Connect server and its token |
-| \`TMPDIR\` | Where converted copies of input files go while they are read |
+| \`TMPDIR\` | Where converted copies of input files, and rows from a cluster, go while they are read |
 `
 
 const PAGE = new URL('../docs/cli.md', import.meta.url)

@@ -17,7 +17,7 @@ async function start(given: Invocation, options: ClusterOptions): Promise<void> 
   const started = await startCluster(options)
   inform(
     given.task,
-    `Spark is up. Use it with --engine spark --remote ${started.remote}, ` +
+    `Spark is up. Use it with --remote ${started.remote} and --engine spark-read or spark, ` +
       'and end it with "undertone cluster stop".',
   )
   await given.printer.row(started)
@@ -32,7 +32,7 @@ async function stop(given: Invocation, options: ClusterOptions): Promise<void> {
 /** `undertone cluster`: a Spark to try things on, for those who have none. */
 export const clusterCommand: Command = {
   usage: 'cluster <start|stop>',
-  summary: 'start or stop a small Spark cluster on this machine, to try --engine spark',
+  summary: 'start or stop a small Spark cluster on this machine, to try the Spark engines',
   flags: { Options: OWN_FLAGS },
   async run(given) {
     const [action] = given.args
