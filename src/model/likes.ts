@@ -36,14 +36,19 @@ export function withLikeCounts(model: ModelState): Parameters {
   const { [LIKES]: _outdated, ...learned } = model.parameters
   if (countsEveryPair(model)) return learned
   const { indexes, values } = model.history
-  const threshold = likedAbove(model)
+  if (areAllAbove(values, likedAbove(model))) return learned
   const likes = new Uint32Array(model.history.columns)
-  let areAllLikes = true
   for (let at = 0; at < values.length; at++) {
     if (values[at] > 0) likes[indexes[at]]++
-    if (values[at] <= threshold) areAllLikes = false
   }
-  return areAllLikes ? learned : { ...learned, [LIKES]: likes }
+  return { ...learned, [LIKES]: likes }
+}
+
+function areAllAbove(values: Float32Array, threshold: number): boolean {
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] <= threshold) return false
+  }
+  return true
 }
 
 /** A model's arrays, with the likes of some users no longer counted. */

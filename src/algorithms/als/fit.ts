@@ -80,7 +80,8 @@ async function targetsOf(context: Context, biases: Biases | undefined): Promise<
     ? residuals(history, biases.userOffsets, biases.itemBiases)
     : transformed(history, settings)
   const targets = await runWithPauses(steps, task)
-  if (settings.feedback === 'implicit') checkWeights(history, targets, task)
+  const wasTransformed = settings.feedback === 'implicit' && targets !== history
+  if (wasTransformed) checkWeights(history, targets, task)
   return targets
 }
 
