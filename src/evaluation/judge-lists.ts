@@ -46,9 +46,12 @@ export async function judgeLists(
   const matcher = new Matcher(examination)
   const tables = ks.map((k) => ({ k, perUser: createPerUser(rows.length, settings) }))
   const relevantCounts = new Int32Array(rows.length)
-  const meter = settings.measuresVariety
-    ? await VarietyMeter.open(model, { ks, lists: rows.length }, task)
+  // This takes one thread for a while, so the first lists are made meanwhile.
+  const opening = settings.measuresVariety
+    ? VarietyMeter.open(model, { ks, lists: rows.length }, task)
     : undefined
+  // If the lists fail, nobody awaits it.
+  opening?.catch(() => {})
 
   const record = (slot: number, matches: Matches): void => {
     const relevantCount = matches.relevantValues.length
@@ -60,6 +63,7 @@ export async function judgeLists(
     }
   }
   for await (const { start, lists } of makeLists(examination, rows, task)) {
+    const meter = await opening
     await forEachList(lists, task, (list, query) => {
       const slot = start + query
       record(slot, matcher.match(rows[slot], list))
@@ -67,6 +71,7 @@ export async function judgeLists(
     })
   }
 
+  const meter = await opening
   const cutoffs = tables.map((table) => ({
     ...table,
     coverage: matcher.coverageAt(table.k),
