@@ -4,10 +4,10 @@ import { join } from 'node:path'
 import type { IdIndex } from '../../data/id-index.js'
 import { checkLimit, LIMITS } from '../../data/limits.js'
 import { type Database, sqlPath } from '../../io/duckdb.js'
-import { fetchIds } from './fetch-ids.js'
 import { listFiles } from '../../io/read/tables/paths.js'
 import { UndertoneError } from '../../support/errors.js'
 import { counted } from '../../support/text.js'
+import { fetchIds } from './fetch-ids.js'
 import type { Indexer } from './indexers.js'
 
 const FIRST_COLUMN = 0

@@ -4,11 +4,11 @@ import type { IdIndex } from '../../data/id-index.js'
 import { Database, sqlText } from '../../io/duckdb.js'
 import type { Batch, OutputColumn } from '../../io/write/output.js'
 import { writeParquet } from '../../io/write/parquet.js'
-import { createTextTable } from './text-table.js'
 import type { OpenModel } from '../../model/state.js'
 import { inform, type TaskOptions } from '../../support/task.js'
 import { SIDES, type Side } from '../side.js'
 import { ALS_MODEL_CLASS, ALS_UID, INDEXER_CLASS, preparePart, writeMetadata } from './metadata.js'
+import { createTextTable } from './text-table.js'
 import { vectorBatches, widthOf } from './vectors.js'
 
 /** Spark's default for how many vectors it scores at once. */

@@ -1,6 +1,6 @@
 import { Database } from '../../../io/duckdb.js'
-import type { ReadSettings } from '../../../io/read/options.js'
 import { nothingLeftError } from '../../../io/read/failure.js'
+import type { ReadSettings } from '../../../io/read/options.js'
 import { UndertoneError } from '../../../support/errors.js'
 import { inform, warn } from '../../../support/task.js'
 import { counted, quoted } from '../../../support/text.js'
