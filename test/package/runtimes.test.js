@@ -9,15 +9,16 @@ import { linuxNode } from './tools.js'
 const NODE_24 = '24.11.1'
 /** The starts of paths in test/. These try Node's own files, sockets, processes and addons. */
 const TESTS_FOR_NODE_24 = [
-  ...['support/', 'events/', 'io/', 'erasure/', 'server/', 'cli/', 'examples/'],
+  ...['support/', 'events/', 'io/', 'erasure/', 'server/', 'examples/'],
+  ...['cli/writing', 'cli/hang-up', 'cli/model-commands'],
   ...['compute/addon', 'model/store', 'model/outputs', 'model/overlap', 'model/released'],
 ]
 const TESTS_FOR_WASM = [
-  ...['algorithms/', 'model/', 'features/', 'tuning/', 'study/', 'server/'],
-  'evaluation/metrics',
+  ...['algorithms/', 'model/', 'features/', 'tuning/', 'study/'],
+  ...['server/lifecycle', 'evaluation/metrics', 'io/id-cells'],
 ]
-/** These are slow, and try our own parsers and locks more than what lies below them. */
-const LEFT_OUT = /fuzz|kills/
+/** These are slow, and try our own parsers, locks and lists more than what lies below them. */
+const LEFT_OUT = /fuzz|kills|io\/public|live-lists/
 
 /** The test files whose paths start in one of these ways. Each way must match some. */
 function testFiles(starts) {
