@@ -1,5 +1,5 @@
 // The fast, approximate solver of ALS: in floats, or for large models over a copy in bytes.
-import type { DenseMatrix } from '../matrix/dense.js'
+import { type DenseMatrix, paddedBytes } from '../matrix/dense.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
 import {
   diagonalOf,
@@ -28,7 +28,6 @@ export interface GradientSolver {
 
 /** A row of the copy is its values and its scale, padded to whole cache lines. */
 const SCALE_BYTES = 2
-const CACHE_LINE_BYTES = 64
 
 /**
  * Over bytes, a row of few entries is solved in closed form. That costs entries² × rank and saves
@@ -43,7 +42,7 @@ export function roomForBytes(kernels: Kernels, side: DenseMatrix): Uint16Array {
 }
 
 function bytesOfCopy({ rows, rank }: DenseMatrix): number {
-  return rows * Math.ceil((rank + SCALE_BYTES) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES
+  return rows * paddedBytes(rank + SCALE_BYTES)
 }
 
 /** Improves `solved`. An implicit problem leaves both sides in the eigenbasis of YᵀY. */

@@ -1,27 +1,21 @@
 // An 8-bit copy of some vectors, by which a search rules out nearly all of them unread.
-import type { DenseMatrix } from '../matrix/dense.js'
+import { type DenseMatrix, paddedBytes } from '../matrix/dense.js'
 import type { KernelArray, KernelCall, Kernels } from './kernels.js'
 
-/** A sketch has a byte for each value, and fills whole cache lines. */
-const CACHE_LINE_BYTES = 64
 /** Beside each sketch lie its step, its length and that of its rounding error. */
 const FLOATS_PER_CODING = 3
 /** Fewer vectors than this stay in the processor's caches. */
 const LEAST_SKETCHED_BYTES = 8 * 2 ** 20
 
-function bytesOfSketch(rank: number): number {
-  return Math.ceil(rank / CACHE_LINE_BYTES) * CACHE_LINE_BYTES
-}
-
 /** Whether a single query among these vectors waits for memory, and sketches would halve that. */
 export function gainsBySketches({ data, rank, stride }: DenseMatrix): boolean {
-  const isHalved = 2 * bytesOfSketch(rank) <= stride * data.BYTES_PER_ELEMENT
+  const isHalved = 2 * paddedBytes(rank) <= stride * data.BYTES_PER_ELEMENT
   return isHalved && data.byteLength >= LEAST_SKETCHED_BYTES
 }
 
 /**
  * The sketch and the coding of every vector, made when they are first needed. They lie in the order
- * of the search, which so reads straight on.
+ * of the search, which so reads straight on. A sketch has a byte for each value.
  */
 export class Sketches {
   readonly #kernels: Kernels
@@ -59,7 +53,7 @@ export class Sketches {
 
   #call(): KernelCall {
     const { data, rows, rank } = this.#vectors
-    const sketches = this.#kernels.allocate((rows * bytesOfSketch(rank)) / data.BYTES_PER_ELEMENT)
+    const sketches = this.#kernels.allocate((rows * paddedBytes(rank)) / data.BYTES_PER_ELEMENT)
     const outputs = [sketches, new Float32Array(rows * FLOATS_PER_CODING)]
     return { kernel: 'Sketch', scalars: [rank], inputs: [data, this.#order], outputs }
   }

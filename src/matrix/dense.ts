@@ -47,6 +47,13 @@ export function checkFitsOneArray(floats: number): void {
   )
 }
 
+const CACHE_LINE_BYTES = 64
+
+/** The room that the kernels give a row of this many bytes: whole cache lines. */
+export function paddedBytes(bytes: number): number {
+  return Math.ceil(bytes / CACHE_LINE_BYTES) * CACHE_LINE_BYTES
+}
+
 /** A matrix of zeros. */
 export function createDense(allocator: Allocator, rows: number, rank: number): DenseMatrix {
   const stride = strideOf(rank)
