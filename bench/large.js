@@ -5,7 +5,8 @@
 import assert from 'node:assert/strict'
 import { join } from 'node:path'
 import { importSparkModel, loadModel, readInteractions, serve, train } from '../dist/index.js'
-import { Database, sqlText } from '../dist/io/duckdb.js'
+import { Database } from '../dist/io/duckdb.js'
+import { sqlText } from '../dist/io/sql.js'
 import {
   ALS_MODEL_CLASS,
   INDEXER_CLASS,

@@ -1,7 +1,8 @@
 // Lists for many users, written to a Parquet file.
 import { rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { Database, sqlPath } from '../../dist/io/duckdb.js'
+import { Database } from '../../dist/io/duckdb.js'
+import { sqlPath } from '../../dist/io/sql.js'
 import { formatCount } from '../../dist/support/text.js'
 import { interleave, ours, oursAndAvx2, peer, scratch } from '../contenders.js'
 import { writeListInputs } from '../factors.js'

@@ -1,7 +1,8 @@
 // Each of these writes an input to `path`, and returns that path.
 import { linkSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Database, sqlText } from '../../dist/io/duckdb.js'
+import { Database } from '../../dist/io/duckdb.js'
+import { sqlText } from '../../dist/io/sql.js'
 import { workbookParts, zipOf } from '../../test/io/workbooks.js'
 
 /** The results of `make` for 0, 1, 2 and so on. */

@@ -1,11 +1,9 @@
-import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
 import type { DuckDBConnection, DuckDBDataChunk, DuckDBValue } from '@duckdb/node-api'
 import type { TextSpans } from '../compute/text-set.js'
-import { codeOf, messageOf, UndertoneError } from '../support/errors.js'
-import { withTemporaryFolder } from '../support/files.js'
+import { messageOf } from '../support/errors.js'
 import { type TaskOptions, threadCount } from '../support/task.js'
-import { IS_WINDOWS } from '../support/windows.js'
+import { withWorkingFolder } from './temporary-folder.js'
 import { TextCopier } from './text-copier.js'
 
 /** A few thousand rows of a result, stored by column. */
@@ -28,64 +26,17 @@ interface DatabaseParts {
   readonly task: TaskOptions
 }
 
-/** A character that makes DuckDB take a path for a pattern: *, ? or [. */
-const WILDCARD = /[*?[]/g
 /** The labels that begin a message, such as "Invalid Input Error: ". */
 const ERROR_LABELS = /^([\w ]+ Error: )+/
 /** The full stop or exclamation mark that ends a sentence. */
 const FINAL_STOP = /[.!]$/
 
-/** A full disk, a full quota, and a cap on the size of a file. */
-const NO_ROOM_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG']
-
 const CONNECTION_SETUP = "SET TimeZone = 'UTC'; SET streaming_buffer_size = '32MB'"
-
-/** Any text as a string literal of SQL. */
-export function sqlText(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`
-}
-
-/** Any text as the name of a column, table or macro. */
-export function sqlName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`
-}
-
-/** A path to read, with the characters that DuckDB would take for a pattern made literal. */
-export function sqlPath(path: string): string {
-  return sqlText(resolve(path).replace(WILDCARD, '[$&]'))
-}
 
 /** The sentence of a DuckDB error that states the cause, without the SQL that it quotes. */
 export function causeOf(error: unknown): string {
   const [firstLine] = messageOf(error).split('\n')
   return firstLine.replace(ERROR_LABELS, '').replace(FINAL_STOP, '')
-}
-
-/** Blames the temporary folder for a lack of room. Any other error is returned as it is. */
-export function explainTemporaryError(error: unknown): unknown {
-  if (!NO_ROOM_CODES.includes(codeOf(error) ?? '')) return error
-  return temporaryFolderError('has no room for a working copy of the data', error)
-}
-
-function temporaryFolderError(problem: string, cause: unknown): UndertoneError {
-  const variable = IS_WINDOWS ? 'TEMP' : 'TMPDIR'
-  return new UndertoneError(
-    `The temporary folder ${tmpdir()} ${problem}. Name another in the variable ${variable}.`,
-    { cause },
-  )
-}
-
-/** Like `withTemporaryFolder`, but it says so if the folder cannot be made. */
-async function withWorkingFolder<Result>(
-  work: (folder: string) => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await withTemporaryFolder(work)
-  } catch (error) {
-    const isFromMaking = error instanceof Error && 'syscall' in error && error.syscall === 'mkdtemp'
-    if (!isFromMaking) throw error
-    throw temporaryFolderError(`cannot be written (${codeOf(error)})`, error)
-  }
 }
 
 /** A private DuckDB, with a temporary folder. Its queries stop when the task's signal fires. */

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { split, train } from '../../src/index.js'
-import { Database, sqlPath } from '../../src/io/duckdb.js'
+import { Database } from '../../src/io/duckdb.js'
+import { sqlPath } from '../../src/io/sql.js'
 import { tastes, writeCsv } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
 

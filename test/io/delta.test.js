@@ -2,7 +2,7 @@
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { sqlText } from '../../src/io/duckdb.js'
+import { sqlText } from '../../src/io/sql.js'
 import { fixture } from '../helpers/files.js'
 import { readTuples, scratchFiles, writeQuery } from './samples.js'
 

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { readInteractions } from '../../src/index.js'
-import { Database, sqlText } from '../../src/io/duckdb.js'
+import { Database } from '../../src/io/duckdb.js'
+import { sqlText } from '../../src/io/sql.js'
 import { tuplesOf } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
 

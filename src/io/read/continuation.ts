@@ -2,7 +2,8 @@
 // such as the customer, on its first line alone.
 import { plainName } from '../../data/column-names.js'
 import { words } from '../../support/text.js'
-import { type Database, sqlName } from '../duckdb.js'
+import type { Database } from '../duckdb.js'
+import { sqlName } from '../sql.js'
 import { isBlankSql } from './cell-sql.js'
 import type { Sample } from './sample.js'
 import type { Column, Table } from './tables/table.js'

@@ -1,7 +1,8 @@
 // A site's log also has events that are about no item, such as the start of a session.
 import { inform } from '../../support/task.js'
 import { counted, quoted } from '../../support/text.js'
-import { type Database, sqlText } from '../duckdb.js'
+import type { Database } from '../duckdb.js'
+import { sqlText } from '../sql.js'
 import { anyCellText, isBlankSql } from './cell-sql.js'
 import type { Roles } from './roles.js'
 import type { Sample } from './sample.js'

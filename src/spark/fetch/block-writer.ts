@@ -1,6 +1,7 @@
 import { appendFile } from 'node:fs/promises'
-import { type Database, explainTemporaryError } from '../../io/duckdb.js'
+import type { Database } from '../../io/duckdb.js'
 import { countLineFeeds } from '../../io/read/tables/text/file.js'
+import { explainTemporaryError } from '../../io/temporary-folder.js'
 import { UndertoneError } from '../../support/errors.js'
 import type { Lines } from '../engine/read/lines.js'
 import type { Block } from './blocks.js'

@@ -1,4 +1,4 @@
-import { sqlText } from '../../duckdb.js'
+import { sqlText } from '../../sql.js'
 import { isBlankSql } from '../cell-sql.js'
 import type { Column, Table } from './table.js'
 

@@ -1,6 +1,6 @@
 import { UndertoneError } from '../../../support/errors.js'
 import { explainFileError } from '../../../support/files.js'
-import { explainTemporaryError } from '../../duckdb.js'
+import { explainTemporaryError } from '../../temporary-folder.js'
 import type { Source } from '../options.js'
 import { asFile, type Bytes, openBytes, startsWith } from './bytes.js'
 import { openDelimited } from './delimited.js'

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path'
 import { UndertoneError } from '../../../support/errors.js'
-import { causeOf, sqlPath } from '../../duckdb.js'
+import { causeOf } from '../../duckdb.js'
+import { sqlPath } from '../../sql.js'
 import { startsWith } from './bytes.js'
 import type { Column, Table, TableRequest } from './table.js'
 

@@ -1,6 +1,7 @@
 import { open, stat } from 'node:fs/promises'
 import { checkLimit, LIMITS, lineTooLong } from '../../../data/limits.js'
-import { type Database, sqlPath } from '../../duckdb.js'
+import type { Database } from '../../duckdb.js'
+import { sqlPath } from '../../sql.js'
 import { bufferOptions } from './buffer-size.js'
 import { isFillerSql } from './filler.js'
 import type { Column, Table } from './table.js'

@@ -1,6 +1,7 @@
 import { plainName } from '../../../data/column-names.js'
 import { listColumns, namedColumn } from '../../../data/heading.js'
-import { causeOf, type Database, sqlName } from '../../duckdb.js'
+import { causeOf, type Database } from '../../duckdb.js'
+import { sqlName } from '../../sql.js'
 import type { ReadSettings } from '../options.js'
 import type { Table } from '../tables/table.js'
 import { MOMENTS } from './functions.js'

@@ -1,7 +1,8 @@
 // DuckDB's own parser reads the condition, and hands its syntax tree over as JSON.
 import { UsageError } from '../../../support/errors.js'
 import { quoted } from '../../../support/text.js'
-import { type Database, sqlText } from '../../duckdb.js'
+import type { Database } from '../../duckdb.js'
+import { sqlText } from '../../sql.js'
 import { isAllowedFunction } from './functions.js'
 
 /** A part of a syntax tree. */

@@ -2,8 +2,8 @@
 // the plain cells, and calls our readers for the rest.
 import { UndertoneError } from '../../../support/errors.js'
 import { quoted } from '../../../support/text.js'
-import { sqlName } from '../../duckdb.js'
 import { ambiguousNumber, isNumber, NumberReader } from '../../numbers.js'
+import { sqlName } from '../../sql.js'
 import { MICROSECONDS_PER_MS, timeNumbersOf } from '../../time-numbers.js'
 import { ambiguousDate, isDate, TimeReader } from '../../times.js'
 import { cellText } from '../cell-sql.js'

@@ -1,7 +1,8 @@
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { TaskOptions } from '../../../../support/task.js'
-import { causeOf, Database, sqlPath } from '../../../duckdb.js'
+import { causeOf, Database } from '../../../duckdb.js'
+import { sqlPath } from '../../../sql.js'
 import { recordsByLine } from '../text/json-records.js'
 import {
   DeltaState,

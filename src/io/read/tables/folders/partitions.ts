@@ -2,7 +2,7 @@ import { dirname, sep } from 'node:path'
 import { unescape as decodePercents } from 'node:querystring'
 import { inform, warn } from '../../../../support/task.js'
 import { quoted } from '../../../../support/text.js'
-import { sqlText } from '../../../duckdb.js'
+import { sqlText } from '../../../sql.js'
 import type { Column, Table, TableRequest } from '../table.js'
 
 /** The columns that a file's folders give it, such as year=2020. They stay text. */
