@@ -24,7 +24,9 @@ import {
   toListRequest,
   userFilterFor,
 } from './list-request.js'
+import { recommendationTable } from './list-table.js'
 import { itemLists, similarLists, userRanking } from './lists.js'
+import { predictionTable } from './prediction-table.js'
 import {
   type Explanation,
   historyResults,
@@ -42,7 +44,6 @@ import { type ColdStart, coldStartOption, type OpenModel } from './state.js'
 import { Lineage } from './store/lineage.js'
 import { readModel, saveModel } from './store/model.js'
 import { type Subject, toSubjects } from './subjects.js'
-import { predictionTable, recommendationTable } from './tables.js'
 import { type UpdateOptions, updateModel, withHeld } from './update.js'
 
 /** The options of a list of similar users or items. */

@@ -1,12 +1,11 @@
 import type { Side } from '../algorithms/algorithm.js'
 import { everyone } from '../algorithms/subjects.js'
 import type { RankedLists } from '../compute/ranked.js'
-import type { Interactions } from '../data/interactions.js'
 import { TextList } from '../data/text-list.js'
 import type { Batch, OutputColumn, OutputTable } from '../io/write/output.js'
 import { indexesBetween } from '../matrix/indexes.js'
 import { once } from '../support/once.js'
-import { inform, runAtOnce, runWithPauses, type TaskOptions, warn } from '../support/task.js'
+import { runAtOnce, type TaskOptions, warn } from '../support/task.js'
 import { counted } from '../support/text.js'
 import { attributeCells, attributeColumn } from './attributes/columns.js'
 import { settled } from './attributes/rebuild.js'
@@ -15,16 +14,13 @@ import { itemBatches, type ListBatch, userBatches } from './bulk.js'
 import { likeCountsOf } from './likes.js'
 import type { RecommendOptions } from './list-request.js'
 import { needsFallback } from './lists.js'
-import { predictPairs } from './predictions.js'
-import { type ColdStart, describeFallback, isNewItem, type OpenModel } from './state.js'
+import { describeFallback, isNewItem, type OpenModel } from './state.js'
 import { type Subject, toSubjects } from './subjects.js'
 
 type Options = RecommendOptions & TaskOptions
 
 /** In a column of text, the index that leaves a cell empty. */
 const NO_TEXT = -1
-const PAIRS_PER_BATCH = 1 << 15
-
 /** A batch of lists laid end to end: one row for each place that is filled. */
 interface ListRows {
   /** The user or item that the row's list is for. */
@@ -185,56 +181,4 @@ function sumOf(counts: Uint8Array | Uint32Array): number {
   let sum = 0
   for (const count of counts) sum += count
   return sum
-}
-
-/** Rows of user, item and prediction, in the order of `pairs`. */
-export function predictionTable(
-  model: OpenModel,
-  pairs: Interactions,
-  coldStart: ColdStart,
-  task: TaskOptions,
-): OutputTable {
-  const { userIds, itemIds, users, items } = pairs.columns
-  const userIndexes = userIds.indexesIn(model.userIds)
-  const itemIndexes = itemIds.indexesIn(model.itemIds)
-  const dropsUnknown = coldStart === 'drop'
-
-  function predict(rows: Int32Array): Promise<Float32Array> {
-    const wanted = {
-      users: rows.map((row) => userIndexes[users[row]]),
-      items: rows.map((row) => itemIndexes[items[row]]),
-    }
-    return runWithPauses(predictPairs(model, wanted), task)
-  }
-
-  function cellsOf(rows: Int32Array, predictions: Float32Array): Batch {
-    const isKept = (_: number, at: number): boolean =>
-      !dropsUnknown || !Number.isNaN(predictions[at])
-    const kept = rows.filter(isKept)
-    const keptUsers = kept.map((row) => users[row])
-    const keptItems = kept.map((row) => items[row])
-    return [keptUsers, keptItems, predictions.filter(isKept)]
-  }
-
-  async function* batches(): AsyncGenerator<Batch> {
-    let unknown = 0
-    for (let start = 0; start < pairs.size; start += PAIRS_PER_BATCH) {
-      task.signal?.throwIfAborted()
-      task.onProgress?.({ stage: 'predicting', completed: start, total: pairs.size })
-      const rows = indexesBetween(start, Math.min(pairs.size, start + PAIRS_PER_BATCH))
-      const predictions = await predict(rows)
-      unknown += predictions.filter(Number.isNaN).length
-      yield cellsOf(rows, predictions)
-    }
-    if (unknown === 0) return
-    const outcome = dropsUnknown ? 'left out' : 'without a prediction'
-    inform(task, `${counted(unknown, 'pair')} with an unknown user or item ${outcome}.`)
-  }
-
-  const columns: OutputColumn[] = [
-    { name: 'user', type: 'text', texts: userIds },
-    { name: 'item', type: 'text', texts: itemIds },
-    { name: 'prediction', type: 'float' },
-  ]
-  return { columns, batches: batches() }
 }
