@@ -3,7 +3,7 @@ import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { UsageError } from '../support/errors.js'
 import { onceForEach } from '../support/once.js'
 import type { OptionSpec, OptionSpecs } from '../support/options.js'
-import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
+import { runAtOnce, runWithPauses, type Steps, slices } from '../support/pauses.js'
 import type { Algorithm, ModelContext, Scorer, Subjects } from './algorithm.js'
 
 /** Declared by every algorithm that can weigh old rows down. */

@@ -1,5 +1,5 @@
 import { type OptionSpecs, type Resolved, resolveOptions } from '../support/options.js'
-import { runWithPauses } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
 import { additiveScorer } from './additive.js'
 import type { Algorithm } from './algorithm.js'
 import { type BiasSettings, fitBiases, userOffset } from './biases.js'

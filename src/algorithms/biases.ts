@@ -1,5 +1,5 @@
 import { columnCounts, ROW_SLICE, rowLength, type SparseMatrix } from '../matrix/sparse.js'
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 
 /** The part of each rating that owes nothing to taste. */
 export interface Biases {

@@ -1,5 +1,6 @@
 import type { SparseMatrix } from '../matrix/sparse.js'
-import { runWithPauses, type TaskOptions } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import { agedHistory } from './ageing.js'
 import type { DataFacts, DataSize, Histories, Weighing } from './algorithm.js'
 import type { Transform } from './als/options.js'

@@ -1,6 +1,6 @@
 import { filterLog, reindexLog } from '../data/event-log.js'
 import { filterEntries, reindex } from '../matrix/reshape.js'
-import { runAtOnce } from '../support/task.js'
+import { runAtOnce } from '../support/pauses.js'
 import type { Histories } from './algorithm.js'
 
 /** The histories alone, out of anything that has them. */

@@ -7,7 +7,7 @@ import {
   type SparseMatrix,
 } from '../matrix/sparse.js'
 import type { OptionSpecs, Resolved } from '../support/options.js'
-import { inSlices, runWithPauses } from '../support/task.js'
+import { inSlices, runWithPauses } from '../support/pauses.js'
 import { halfLifeOption, withHalfLife } from './ageing.js'
 import type { Algorithm, FitContext } from './algorithm.js'
 import { openItemToItem, TABLE_BYTES_PER_ENTRY } from './item-to-item.js'

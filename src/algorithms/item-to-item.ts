@@ -10,7 +10,7 @@ import {
   type SparsePattern,
 } from '../matrix/sparse.js'
 import { once } from '../support/once.js'
-import { runAtOnce } from '../support/task.js'
+import { runAtOnce } from '../support/pauses.js'
 import type { Breakdown, ModelContext, Scorer, Subjects } from './algorithm.js'
 import { everyone, knownSubjects } from './subjects.js'
 

@@ -6,7 +6,7 @@ import {
   type Resolved,
   resolveOptions,
 } from '../support/options.js'
-import { runWithPauses, type Steps } from '../support/task.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
 import { additiveScorer } from './additive.js'
 import { type Ageing, halfLifeOption, withHalfLife } from './ageing.js'
 import type { Algorithm } from './algorithm.js'

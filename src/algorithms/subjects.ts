@@ -2,7 +2,7 @@ import { takeHistories } from '../data/event-log.js'
 import { allIndexes } from '../matrix/indexes.js'
 import { takeRows } from '../matrix/reshape.js'
 import { once } from '../support/once.js'
-import { runAtOnce } from '../support/task.js'
+import { runAtOnce } from '../support/pauses.js'
 import type { Histories, Subjects } from './algorithm.js'
 
 /** Users of a model, with the histories that it holds for them. User −1 has none. */

@@ -1,7 +1,7 @@
 import { type Clock, sortedSample } from '../data/clock.js'
 import { type EventLog, eventWeightAt, weightAt } from '../data/event-log.js'
 import type { OptionSpecs } from '../support/options.js'
-import { runWithPauses, type Steps, slices } from '../support/task.js'
+import { runWithPauses, type Steps, slices } from '../support/pauses.js'
 import { additiveScorer } from './additive.js'
 import { freshnessOf, halfLifeOption, needsTimes } from './ageing.js'
 import type { Algorithm } from './algorithm.js'

@@ -1,6 +1,7 @@
 import { transpose } from '../matrix/reshape.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
-import { inSlices, type TaskOptions, threadCount } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
+import { type TaskOptions, threadCount } from '../support/task.js'
 import { ABSENT, type KernelArray, type Kernels, withoutProgress } from './kernels.js'
 
 /** Entries to be sorted by their keys. Each has a label, or else lies in a row of `offsets`. */

@@ -1,4 +1,4 @@
-import { runWithPauses, type Steps } from '../support/task.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
 import type { Filter, RankedLists, Ranking } from './ranked.js'
 

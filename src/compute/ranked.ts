@@ -1,6 +1,6 @@
 import { findEntry, type SparsePattern } from '../matrix/sparse.js'
 import { once, onceForEach } from '../support/once.js'
-import { runAtOnce, runWithPauses, type Steps, slices } from '../support/task.js'
+import { runAtOnce, runWithPauses, type Steps, slices } from '../support/pauses.js'
 import type { KernelCall, Kernels, RunOptions } from './kernels.js'
 
 /** Every bit of a float32 but its sign. */

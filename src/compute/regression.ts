@@ -1,6 +1,6 @@
 import { createDense, type DenseMatrix } from '../matrix/dense.js'
 import { ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
-import { inSlices } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
 import type { Kernels, RunOptions } from './kernels.js'
 
 /** The fit minimises ½‖targets − features·W‖² + ½·l2·‖W‖² + l1·‖W‖₁. */

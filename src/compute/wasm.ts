@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
-import { inSlices, threadCount } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
+import { threadCount } from '../support/task.js'
 import { badArguments, supervise, taskCount, throwIfFailed } from './control.js'
 import type { KernelArray, KernelCall, Kernels, RunOptions } from './kernels.js'
 import { WASM_LIMIT_BYTES } from './wasm-heap.js'

@@ -1,6 +1,6 @@
 import { MS_PER_SECOND } from '../support/durations.js'
+import { runAtOnce, type Steps } from '../support/pauses.js'
 import { mix32 } from '../support/random.js'
-import { runAtOnce, type Steps } from '../support/task.js'
 import type { InteractionColumns } from './interactions.js'
 import { rowSlices } from './steps.js'
 

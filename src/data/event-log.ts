@@ -1,6 +1,6 @@
 import { filterEntries, groupOffsets } from '../matrix/reshape.js'
 import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 import { type Clock, clockSteps } from './clock.js'
 import type { EventKind } from './events.js'
 import type { InteractionColumns } from './interactions.js'

@@ -1,5 +1,5 @@
 import { UsageError } from '../support/errors.js'
-import { runAtOnce, type Steps } from '../support/task.js'
+import { runAtOnce, type Steps } from '../support/pauses.js'
 import { formatCount, quoted } from '../support/text.js'
 import { plainName } from './column-names.js'
 import { UNNAMED_KIND } from './event-column.js'

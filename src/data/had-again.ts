@@ -1,4 +1,5 @@
-import { runWithPauses, type TaskOptions } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import { formatCount } from '../support/text.js'
 import { logSteps } from './event-log.js'
 import type { EventKind } from './events.js'

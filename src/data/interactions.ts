@@ -1,6 +1,6 @@
 import { allIndexes } from '../matrix/indexes.js'
 import { UndertoneError } from '../support/errors.js'
-import { runAtOnce, type Steps } from '../support/task.js'
+import { runAtOnce, type Steps } from '../support/pauses.js'
 import { shortFloat32 } from '../support/text.js'
 import { type EventColumn, encodeEvents, joinEvents } from './event-column.js'
 import { HeldEvents } from './held-events.js'

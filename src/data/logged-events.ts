@@ -1,5 +1,5 @@
 // Rows that came from an event log keep their numbers in it, so that no event is counted twice.
-import type { Steps } from '../support/task.js'
+import type { Steps } from '../support/pauses.js'
 import type { HeldEvents } from './held-events.js'
 import { rowSlices } from './steps.js'
 

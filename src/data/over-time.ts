@@ -1,5 +1,5 @@
 import { MS_PER_SECOND } from '../support/durations.js'
-import type { Steps } from '../support/task.js'
+import type { Steps } from '../support/pauses.js'
 import { type Clock, clockSteps, DAY, fromLogTime } from './clock.js'
 import type { Interactions } from './interactions.js'
 import { rowSlices } from './steps.js'

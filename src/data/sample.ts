@@ -8,8 +8,8 @@ import {
   resolveOptions,
   seedOption,
 } from '../support/options.js'
+import { runAtOnce, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
-import { runAtOnce, type Steps } from '../support/task.js'
 import { Interactions } from './interactions.js'
 import { distinctPairs } from './matrix.js'
 

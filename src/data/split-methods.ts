@@ -1,8 +1,8 @@
 // Each method returns one part for each distinct (user, item) pair, or else for each row.
 import { findEntry, rowLength, rowSpan, type SparsePattern } from '../matrix/sparse.js'
 import { UsageError } from '../support/errors.js'
+import type { Steps } from '../support/pauses.js'
 import type { Random } from '../support/random.js'
-import type { Steps } from '../support/task.js'
 import type { Interactions } from './interactions.js'
 import { distinctPairs } from './matrix.js'
 import { eachUser, rowSlices, sortedCopy } from './steps.js'

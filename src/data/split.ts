@@ -7,14 +7,9 @@ import {
   resolveOptions,
   seedOption,
 } from '../support/options.js'
+import { runAtOnce, runWithPauses, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
-import {
-  runAtOnce,
-  runWithPauses,
-  type Steps,
-  type TaskOptions,
-  taskOptionNames,
-} from '../support/task.js'
+import { type TaskOptions, taskOptionNames } from '../support/task.js'
 import { splitAutomatically } from './cuts/auto.js'
 import type { CutRecord } from './cuts/cut.js'
 import { resolveKinds } from './events.js'

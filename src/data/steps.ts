@@ -1,6 +1,7 @@
 // Long loops over rows, cut into steps that each take a few milliseconds.
+
+import { type Steps, slices } from '../support/pauses.js'
 import { mix32 } from '../support/random.js'
-import { type Steps, slices } from '../support/task.js'
 
 /** Few enough for work that searches, sorts or allocates for each row. */
 const ROWS_PER_STEP = 2 ** 15

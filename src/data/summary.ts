@@ -1,6 +1,6 @@
 import { columnCounts, rowLength, type SparseMatrix } from '../matrix/sparse.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
 import type { TaskOptions } from '../support/task.js'
-import { runWithPauses, type Steps } from '../support/task.js'
 import { shortFloat32 } from '../support/text.js'
 import { clockSteps, fromLogTime } from './clock.js'
 import { type CountedKind, countKinds, type EventKind, extendKinds } from './events.js'

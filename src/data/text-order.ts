@@ -1,6 +1,6 @@
 // Sorts texts by their bytes: a radix sort from the first byte on, down to short ranges.
 import { allIndexes } from '../matrix/indexes.js'
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 import type { TextList } from './text-list.js'
 
 /** Texts that agree in their first `depth` bytes, and stand at `start..end` of the order. */

@@ -1,4 +1,4 @@
-import type { Steps } from '../support/task.js'
+import type { Steps } from '../support/pauses.js'
 import type { IdIndex } from './id-index.js'
 import { gather, rowSlices } from './steps.js'
 

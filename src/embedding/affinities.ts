@@ -7,7 +7,8 @@ import { allIndexes } from '../matrix/indexes.js'
 import { transpose, unionOf } from '../matrix/reshape.js'
 import { findEntry, oneEach, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { inBatches } from '../model/batches.js'
-import { inSlices, type TaskOptions } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 
 /** Beyond this many times the perplexity, a neighbour's weight would be negligible. */
 const NEIGHBOURS_PER_PERPLEXITY = 3

@@ -2,7 +2,8 @@ import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { predictPairs } from '../model/predictions.js'
 import type { OpenModel } from '../model/state.js'
 import type { TrainingData } from '../model/training-data.js'
-import { inSlices, runWithPauses, type TaskOptions } from '../support/task.js'
+import { inSlices, runWithPauses } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import type { RatingErrors } from './rating-metrics.js'
 
 /** Fewer rows than usual between pauses, because each pair takes a search or a prediction. */

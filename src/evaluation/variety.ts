@@ -1,7 +1,8 @@
 // What lists are like, whatever their users went on to have.
 import { type Likeness, likenessOfAudiences } from '../model/rules/likeness.js'
 import type { OpenModel } from '../model/state.js'
-import { runWithPauses, type TaskOptions } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import type { Estimates } from './result.js'
 import { estimateMean } from './statistics.js'
 

@@ -5,7 +5,8 @@
 // So a write that was cut short, anywhere, is told from a whole one.
 import { UndertoneError } from '../support/errors.js'
 import { once } from '../support/once.js'
-import { runWithPauses, type Steps, type TaskOptions, warn } from '../support/task.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
+import { type TaskOptions, warn } from '../support/task.js'
 
 /** What a file's lines hold. */
 export interface Lines<Entry> {

@@ -3,7 +3,7 @@ import { SparseBuilder } from '../matrix/builder.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
 import { presentValues, type Scale } from '../model/attributes/cells.js'
 import { UndertoneError } from '../support/errors.js'
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 import { quoted } from '../support/text.js'
 import { type FeatureColumn, wordsIn } from './columns.js'
 

@@ -1,4 +1,5 @@
-import { runWithPauses, type Steps, slices, type TaskOptions } from '../support/task.js'
+import { runWithPauses, type Steps, slices } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import {
   ROW_SLICE,
   rowIndexes,

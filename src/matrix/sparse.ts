@@ -1,4 +1,4 @@
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 
 /**
  * Compressed rows: row r holds the columns `indexes[offsets[r]..offsets[r + 1]]`, ascending and

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
-import { inSlices, type TaskOptions } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 import type { TrainingData } from './training-data.js'
 
 const fingerprints = new WeakMap<TrainingData, string>()

@@ -3,7 +3,8 @@ import { loadKernels } from '../compute/load.js'
 import type { Interactions } from '../data/interactions.js'
 import { mergeRepeats, type RepeatRule, toMatrix } from '../data/matrix.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
-import { runWithPauses, type TaskOptions } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 
 /** The same as `toMatrix`, on all threads: two counting sorts, by item and then by user. */
 export async function historyMatrix(

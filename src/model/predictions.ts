@@ -1,6 +1,6 @@
 import { knownSubjects } from '../algorithms/subjects.js'
 import { rowLength } from '../matrix/sparse.js'
-import { type Steps, slices } from '../support/task.js'
+import { type Steps, slices } from '../support/pauses.js'
 import type { OpenModel } from './state.js'
 
 /** A prediction takes far longer than the usual step of a loop. */

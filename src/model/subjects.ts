@@ -4,7 +4,7 @@ import { type EventLog, hadSteps } from '../data/event-log.js'
 import { SparseBuilder } from '../matrix/builder.js'
 import { offsetsOf } from '../matrix/indexes.js'
 import { once } from '../support/once.js'
-import { runAtOnce } from '../support/task.js'
+import { runAtOnce } from '../support/pauses.js'
 import {
   givenRows,
   type HistoryEntry,

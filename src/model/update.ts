@@ -11,14 +11,8 @@ import { unionOf } from '../matrix/reshape.js'
 import { columnCounts, findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
 import type { OptionValues } from '../support/options.js'
-import {
-  inform,
-  inSlices,
-  quietly,
-  runWithPauses,
-  type TaskOptions,
-  warn,
-} from '../support/task.js'
+import { inSlices, runWithPauses } from '../support/pauses.js'
+import { inform, quietly, type TaskOptions, warn } from '../support/task.js'
 import { counted, quoted } from '../support/text.js'
 import { describe, withItemTable } from './attributes/rebuild.js'
 import { trendIn } from './fit.js'

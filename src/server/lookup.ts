@@ -4,7 +4,7 @@ import { IdIndex } from '../data/id-index.js'
 import { titleAttribute } from '../model/attributes/table.js'
 import { type NamedItem, namedItem } from '../model/results.js'
 import type { OpenModel } from '../model/state.js'
-import { inSlices } from '../support/task.js'
+import { inSlices } from '../support/pauses.js'
 import type { Served } from './live/served.js'
 import { ENTRIES_PER_STEP } from './work/pace.js'
 

@@ -19,8 +19,9 @@ import {
 import type { ColdStartStudy } from '../report/results.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
 import { type Given, type OptionSpecs, resolveOptions } from '../support/options.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
-import { quietly, runWithPauses, type Steps, taskOf } from '../support/task.js'
+import { quietly, taskOf } from '../support/task.js'
 import { seenIn, sizeOf } from './checks.js'
 import { type TrainOptions, toFitRequest } from './train.js'
 

@@ -13,7 +13,8 @@ import {
   resolveOptions,
 } from '../support/options.js'
 import { checkOutputs } from '../support/outputs.js'
-import { runWithPauses, type TaskOptions, taskOptionNames } from '../support/task.js'
+import { runWithPauses } from '../support/pauses.js'
+import { type TaskOptions, taskOptionNames } from '../support/task.js'
 import { checkColorSource } from './checks.js'
 import { exampleUsers } from './examples.js'
 import { pageOutput, writeText } from './outputs.js'

@@ -17,13 +17,8 @@ import {
   refuseUnknownOptions,
   resolveOptions,
 } from '../support/options.js'
-import {
-  runWithPauses,
-  type Steps,
-  type TaskOptions,
-  taskOf,
-  taskOptionNames,
-} from '../support/task.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
+import { type TaskOptions, taskOf, taskOptionNames } from '../support/task.js'
 import { defaultBudget } from '../tuning/budget.js'
 import { type Judging, resolveJudging } from '../tuning/judging.js'
 import { checkColorSource, warnIfRatings } from './checks.js'

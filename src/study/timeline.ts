@@ -7,7 +7,8 @@ import type { Split } from '../data/split.js'
 import { PART_NAMES } from '../data/split-methods.js'
 import { eachUser, rowSlices } from '../data/steps.js'
 import type { PlaceBand, Timeline } from '../report/results.js'
-import { runWithPauses, type Steps, type TaskOptions } from '../support/task.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
+import type { TaskOptions } from '../support/task.js'
 
 /** Where each band of places begins, counted from a user's latest row, which is 1. */
 const BAND_STARTS = [1, 2, 3, 4, 6, 11, 21]

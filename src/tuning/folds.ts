@@ -9,15 +9,9 @@ import {
   toTargetPairs,
 } from '../model/training-data.js'
 import { UndertoneError } from '../support/errors.js'
+import { runWithPauses, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
-import {
-  inform,
-  quietly,
-  runWithPauses,
-  type Steps,
-  type TaskOptions,
-  warn,
-} from '../support/task.js'
+import { inform, quietly, type TaskOptions, warn } from '../support/task.js'
 import { counted, formatCount } from '../support/text.js'
 import type { Judging } from './judging.js'
 

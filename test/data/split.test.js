@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { dealFolds, split } from '../../src/data/split.js'
-import { runAtOnce } from '../../src/support/task.js'
+import { runAtOnce } from '../../src/support/pauses.js'
 import { rowsOf, tastes, tuplesOf } from '../helpers/data.js'
 import { distinct, itemOf, numberOf, pairOf, seeds, tables, timeOf, userOf } from './tables.js'
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { evaluate, split, train } from '../../src/index.js'
 import { likenessOfAudiences } from '../../src/model/rules/likeness.js'
-import { runAtOnce } from '../../src/support/task.js'
+import { runAtOnce } from '../../src/support/pauses.js'
 import { itemsOf, rowsOf, tastes } from '../helpers/data.js'
 import { rowOf, shopItems } from '../model/shop-items.js'
 

@@ -7,7 +7,7 @@ import { Database } from '../../src/io/duckdb.js'
 import { idText, isBlankSql } from '../../src/io/read/cell-sql.js'
 import { idOf } from '../../src/io/read/ids/cleaning.js'
 import { sqlText } from '../../src/io/sql.js'
-import { runAtOnce } from '../../src/support/task.js'
+import { runAtOnce } from '../../src/support/pauses.js'
 import { readTuples, scratchFiles, writeQuery } from './samples.js'
 
 const { path, save } = scratchFiles()

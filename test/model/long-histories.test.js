@@ -4,7 +4,7 @@ import { Interactions, train } from '../../src/index.js'
 import { rowIndexes, rowLength } from '../../src/matrix/sparse.js'
 import { predictPairs } from '../../src/model/predictions.js'
 import { prepare } from '../../src/model/training-data.js'
-import { runAtOnce } from '../../src/support/task.js'
+import { runAtOnce } from '../../src/support/pauses.js'
 import { listener, rowsOf } from '../helpers/data.js'
 
 /** A crawler with so many items, and after them a user with the first two. */

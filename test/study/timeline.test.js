@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { DAY } from '../../src/data/clock.js'
 import { isTestLatest, timelineOf } from '../../src/study/timeline.js'
-import { runAtOnce } from '../../src/support/task.js'
+import { runAtOnce } from '../../src/support/pauses.js'
 import { rowsOf } from '../helpers/data.js'
 
 const day = (number) => Date.UTC(2024, 0, number)

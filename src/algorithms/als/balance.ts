@@ -3,7 +3,8 @@
 import type { Kernels } from '../../compute/kernels.js'
 import { ridgePenalty } from '../../compute/objective.js'
 import type { DenseMatrix } from '../../matrix/dense.js'
-import { inSlices, type TaskOptions } from '../../support/task.js'
+import { inSlices } from '../../support/pauses.js'
+import type { TaskOptions } from '../../support/task.js'
 import type { AlsSettings } from './options.js'
 import type { BothSides } from './weights.js'
 

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { UndertoneError } from '../../support/errors.js'
-import { inform, inSlices } from '../../support/task.js'
+import { inSlices } from '../../support/pauses.js'
+import { inform } from '../../support/task.js'
 import type { FitContext } from '../algorithm.js'
 import { factorParameters, factorsIn } from '../factors.js'
 import type { AlsSettings } from './options.js'

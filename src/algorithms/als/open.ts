@@ -1,7 +1,7 @@
 import { solveFewRows } from '../../compute/least-squares.js'
 import type { RowProblem } from '../../compute/row-problem.js'
 import type { SparseMatrix } from '../../matrix/sparse.js'
-import { runAtOnce } from '../../support/task.js'
+import { runAtOnce } from '../../support/pauses.js'
 import type { ModelContext, Scorer } from '../algorithm.js'
 import { attributeByProjection, attributeSolution } from '../attribution.js'
 import { residuals, userOffset } from '../biases.js'

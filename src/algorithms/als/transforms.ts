@@ -1,5 +1,5 @@
 import { ROW_SLICE, type SparseMatrix } from '../../matrix/sparse.js'
-import { type Steps, slices } from '../../support/task.js'
+import { type Steps, slices } from '../../support/pauses.js'
 import type { Transform } from './options.js'
 
 /** For a size above 0. */

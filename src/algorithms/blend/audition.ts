@@ -1,5 +1,6 @@
 import type { Kernels } from '../../compute/kernels.js'
-import { runWithPauses, type TaskOptions } from '../../support/task.js'
+import { runWithPauses } from '../../support/pauses.js'
+import type { TaskOptions } from '../../support/task.js'
 import type { FeatureLayout } from './layout.js'
 import type { Collection } from './learners.js'
 import type { Member } from './member.js'

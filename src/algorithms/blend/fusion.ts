@@ -1,6 +1,6 @@
 import type { Shortlists } from '../../compute/pair-scores.js'
 import { orderByScore, type RankedLists } from '../../compute/ranked.js'
-import { type Steps, slices } from '../../support/task.js'
+import { type Steps, slices } from '../../support/pauses.js'
 
 /** A candidate gets 1 / (this + its place) from each list. Larger values favour agreement. */
 const PLACE_OFFSET = 10

@@ -12,7 +12,7 @@ import { type FeatureTable, type Forest, forestScores, NO_TREES } from '../../co
 import { indexesBetween } from '../../matrix/indexes.js'
 import { rowsBetween } from '../../matrix/reshape.js'
 import { findEntry } from '../../matrix/sparse.js'
-import { slices } from '../../support/task.js'
+import { slices } from '../../support/pauses.js'
 import type { Subjects } from '../algorithm.js'
 import { subjectsAt } from '../subjects.js'
 import type { Panel, Profiles } from './panel.js'

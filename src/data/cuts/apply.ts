@@ -1,4 +1,4 @@
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import { sortedSample } from '../clock.js'
 import type { Interactions } from '../interactions.js'
 import { eachUser } from '../steps.js'

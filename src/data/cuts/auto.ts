@@ -1,6 +1,7 @@
 // The split that cuts data as its future will be.
+
+import type { Steps } from '../../support/pauses.js'
 import { Random } from '../../support/random.js'
-import type { Steps } from '../../support/task.js'
 import type { Interactions } from '../interactions.js'
 import {
   dealPerUser,

@@ -1,5 +1,5 @@
 // Chooses a cut where no held-out file shows what the future will be.
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import { DAY } from '../clock.js'
 import { eachUser, rowSlices } from '../steps.js'
 import { divideAt, placeCut } from './apply.js'

@@ -1,5 +1,5 @@
+import type { Steps } from '../../support/pauses.js'
 import { Random } from '../../support/random.js'
-import type { Steps } from '../../support/task.js'
 import type { Interactions } from '../interactions.js'
 import { divideAt, placeCut, type Sides } from './apply.js'
 import { type Cut, type CutRecord, describeCut, type TimeCut } from './cut.js'

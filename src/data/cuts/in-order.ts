@@ -1,5 +1,5 @@
 // Applies one cut twice: first for the test, and then for the validation from what is left.
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import type { Interactions } from '../interactions.js'
 import type { Shares, Split } from '../split-methods.js'
 import { divideAt, leavesEnough, placeCut, type Sides } from './apply.js'

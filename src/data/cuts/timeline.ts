@@ -1,5 +1,5 @@
 import { allIndexes } from '../../matrix/indexes.js'
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import type { Clock } from '../clock.js'
 import { logSteps } from '../event-log.js'
 import { targetTest } from '../events.js'

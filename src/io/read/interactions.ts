@@ -8,13 +8,8 @@ import { dropUnusedIds } from '../../data/unused-ids.js'
 import { UndertoneError } from '../../support/errors.js'
 import { checkMemory } from '../../support/memory.js'
 import { refuseUnknownOptions, resolveOptions } from '../../support/options.js'
-import {
-  inform,
-  runWithPauses,
-  type TaskOptions,
-  taskOptionNames,
-  warn,
-} from '../../support/task.js'
+import { runWithPauses } from '../../support/pauses.js'
+import { inform, type TaskOptions, taskOptionNames, warn } from '../../support/task.js'
 import { counted } from '../../support/text.js'
 import { Database } from '../duckdb.js'
 import { warnOfSkipped } from './bad-rows.js'

@@ -5,7 +5,7 @@ import { transposeSteps } from '../../matrix/reshape.js'
 import { patternOf, type SparsePattern } from '../../matrix/sparse.js'
 import { UsageError } from '../../support/errors.js'
 import { onceForEach } from '../../support/once.js'
-import { runAtOnce } from '../../support/task.js'
+import { runAtOnce } from '../../support/pauses.js'
 import { quoted } from '../../support/text.js'
 import {
   type Attribute,

@@ -1,7 +1,7 @@
 import { IdIndex } from '../../data/id-index.js'
 import { rowSlices } from '../../data/steps.js'
 import { dropUnusedIds } from '../../data/unused-ids.js'
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import {
   type Attribute,
   type AttributeType,

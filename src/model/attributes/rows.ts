@@ -1,5 +1,5 @@
 import { IdIndex } from '../../data/id-index.js'
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import type { ItemKey } from './changes.js'
 import { type AttributeTable, keyOf } from './table.js'
 

@@ -1,8 +1,8 @@
 import { type DenseMatrix, dotRows } from '../../matrix/dense.js'
 import { ROW_SLICE, rowIndexes, type SparsePattern } from '../../matrix/sparse.js'
 import { onceForEach } from '../../support/once.js'
+import { type Steps, slices } from '../../support/pauses.js'
 import { Random } from '../../support/random.js'
-import { type Steps, slices } from '../../support/task.js'
 import type { OpenModel } from '../state.js'
 
 /** How alike two items are: a cosine, which is at most 1. */

@@ -1,4 +1,4 @@
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import { type Attribute, attributeValue, type Scalar, scalarsOf } from '../attributes/attribute.js'
 import type { Test } from '../attributes/conditions.js'
 import type { Likeness } from './likeness.js'

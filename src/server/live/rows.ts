@@ -7,7 +7,7 @@ import type { NumberedEvent } from '../../events/event.js'
 import { findEntry } from '../../matrix/sparse.js'
 import type { HistoryRow } from '../../model/given-history.js'
 import type { OpenModel } from '../../model/state.js'
-import { type Steps, slices } from '../../support/task.js'
+import { type Steps, slices } from '../../support/pauses.js'
 import { ENTRIES_PER_STEP } from '../work/pace.js'
 
 /** An event in a model's terms. `item` is −1 for one that the model does not know. */

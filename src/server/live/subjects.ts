@@ -8,7 +8,7 @@ import { offsetsOf } from '../../matrix/indexes.js'
 import type { SparseMatrix } from '../../matrix/sparse.js'
 import type { OpenModel } from '../../model/state.js'
 import { type Subject, toSubjects } from '../../model/subjects.js'
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import { type LiveRow, liveRows, valuesAfter } from './rows.js'
 import type { Served } from './served.js'
 

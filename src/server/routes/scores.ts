@@ -2,7 +2,7 @@ import { type Static, Type } from 'typebox'
 import type { Explanation } from '../../model/results.js'
 import type { Subject } from '../../model/subjects.js'
 import { UsageError } from '../../support/errors.js'
-import { runWithPauses } from '../../support/task.js'
+import { runWithPauses } from '../../support/pauses.js'
 import type { Served } from '../live/served.js'
 import {
   answering,

@@ -8,7 +8,7 @@ import {
 } from '../../model/attributes/table.js'
 import { type NamedItem, namedItem } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
-import { type Steps, slices } from '../../support/task.js'
+import { type Steps, slices } from '../../support/pauses.js'
 import { ENTRIES_PER_STEP, inOwnTurns, mapSteps } from './pace.js'
 
 /** What the items that can be listed have for one attribute. */

@@ -11,7 +11,7 @@ import {
   timelineResults,
 } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
-import type { Steps } from '../../support/task.js'
+import type { Steps } from '../../support/pauses.js'
 import { shortFloat32 } from '../../support/text.js'
 import { type LiveRow, liveRows, valuesAfter } from '../live/rows.js'
 import type { Served } from '../live/served.js'

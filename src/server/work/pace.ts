@@ -2,7 +2,7 @@
 // on other threads, and all else in short steps.
 import { setImmediate } from 'node:timers/promises'
 import { listOf, type RankedLists } from '../../compute/ranked.js'
-import { runWithPauses, type Steps, slices } from '../../support/task.js'
+import { runWithPauses, type Steps, slices } from '../../support/pauses.js'
 
 /** Looking up an id, or making an entry of an answer, takes a few microseconds. */
 export const ENTRIES_PER_STEP = 512

@@ -13,7 +13,7 @@ import {
   userResults,
 } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
-import { runWithPauses } from '../../support/task.js'
+import { runWithPauses } from '../../support/pauses.js'
 import type { Served } from '../live/served.js'
 import { liveSubjects } from '../live/subjects.js'
 import { type Listing, requestOf } from './lists.js'

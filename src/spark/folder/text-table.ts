@@ -1,6 +1,6 @@
 import type { TextList } from '../../data/text-list.js'
 import type { Database } from '../../io/duckdb.js'
-import { inSlices } from '../../support/task.js'
+import { inSlices } from '../../support/pauses.js'
 
 const TEXTS_BETWEEN_PAUSES = 4096
 

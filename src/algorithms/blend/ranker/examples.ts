@@ -1,5 +1,5 @@
 import type { FeatureTable, Groups } from '../../../compute/ranker.js'
-import { type Steps, slices } from '../../../support/task.js'
+import { type Steps, slices } from '../../../support/pauses.js'
 
 /** Users are dealt into this many folds, so that each is judged by what the others taught. */
 export const FOLDS = 4

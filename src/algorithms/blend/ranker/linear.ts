@@ -6,7 +6,8 @@ import {
   softmaxDerivatives,
 } from '../../../compute/ranker.js'
 import { solvePositiveDefinite } from '../../../matrix/small-system.js'
-import { runWithPauses, type Steps, slices, type TaskOptions } from '../../../support/task.js'
+import { runWithPauses, type Steps, slices } from '../../../support/pauses.js'
+import type { TaskOptions } from '../../../support/task.js'
 import { type Examples, FOLDS, GROUP_SLICE } from './examples.js'
 
 /** The prior on a weight, as a ridge, where its feature varies by 1 among a user's candidates. */

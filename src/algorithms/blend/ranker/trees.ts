@@ -9,8 +9,9 @@ import {
 } from '../../../compute/ranker.js'
 import { SparseBuilder } from '../../../matrix/builder.js'
 import type { SparsePattern } from '../../../matrix/sparse.js'
+import { runWithPauses } from '../../../support/pauses.js'
 import { Random } from '../../../support/random.js'
-import { runWithPauses, type TaskOptions } from '../../../support/task.js'
+import type { TaskOptions } from '../../../support/task.js'
 import { discountAt, type Examples, FOLDS, foldGain } from './examples.js'
 
 const RULES: TreeRules = { fewestRows: 200, leastCurvature: 1, ridge: 5, rate: 0.08 }

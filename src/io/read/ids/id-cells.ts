@@ -4,7 +4,7 @@ import { checkLimit, LIMITS } from '../../../data/limits.js'
 import type { IdRole } from '../../../data/name-words.js'
 import { rowSlices } from '../../../data/steps.js'
 import { TextList, type TextListBuilder } from '../../../data/text-list.js'
-import type { Steps } from '../../../support/task.js'
+import type { Steps } from '../../../support/pauses.js'
 import { type IdRule, idOf, isPlainId } from './cleaning.js'
 
 const NO_ID = -1

@@ -2,7 +2,8 @@
 import { clockSteps, nextStep } from '../../../data/clock.js'
 import { type InteractionColumns, Interactions } from '../../../data/interactions.js'
 import { rowSlices } from '../../../data/steps.js'
-import { inform, runWithPauses, type Steps, type TaskOptions } from '../../../support/task.js'
+import { runWithPauses, type Steps } from '../../../support/pauses.js'
+import { inform, type TaskOptions } from '../../../support/task.js'
 
 /** The events, with times that can follow those of the files. */
 export async function onClockOf(
