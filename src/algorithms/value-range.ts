@@ -1,4 +1,4 @@
-import { shortFloat32 } from '../support/text.js'
+import { shortFloat32 } from '../support/float32.js'
 
 /** Enough values to find a quantile, and few enough to sort in a moment. */
 const MOST_SAMPLED_VALUES = 100_000

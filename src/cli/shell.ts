@@ -1,7 +1,7 @@
 // Commands for the user to paste into a POSIX shell.
 import { existsSync, realpathSync } from 'node:fs'
 import { delimiter, join, relative, resolve } from 'node:path'
-import { shellWord } from '../support/text.js'
+import { shellWord } from '../support/shell-word.js'
 
 const PROGRAM_NAME = 'undertone'
 const LOCAL_BINARIES = join('node_modules', '.bin')

@@ -1,4 +1,4 @@
-import { words } from '../support/text.js'
+import { words } from '../support/words.js'
 import { idRank, withoutType, wordsOfName } from './name-words.js'
 
 /** What a column of interactions can stand for. */

@@ -1,6 +1,6 @@
 // What the shop of the demo sells.
 import type { Random } from '../support/random.js'
-import { words } from '../support/text.js'
+import { words } from '../support/words.js'
 
 /** A group of goods that are bought together. */
 export interface Aisle {

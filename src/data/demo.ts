@@ -1,5 +1,5 @@
 import { Random } from '../support/random.js'
-import { words } from '../support/text.js'
+import { words } from '../support/words.js'
 import type { Interactions } from './interactions.js'
 import { type ItemRow, ItemTable } from './item-table.js'
 import { generateInteractions, type Naming, type Shape } from './synthetic.js'

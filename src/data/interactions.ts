@@ -1,7 +1,7 @@
 import { allIndexes } from '../matrix/indexes.js'
 import { UndertoneError } from '../support/errors.js'
+import { shortFloat32 } from '../support/float32.js'
 import { runAtOnce, type Steps } from '../support/pauses.js'
-import { shortFloat32 } from '../support/text.js'
 import { type EventColumn, encodeEvents, joinEvents } from './event-column.js'
 import { HeldEvents } from './held-events.js'
 import { IdIndex } from './id-index.js'

@@ -1,6 +1,6 @@
 // What the words in a column's name say of its role. Each rank is lower for a likelier name, and
 // undefined for a name that does not suit the role.
-import { words } from '../support/text.js'
+import { words } from '../support/words.js'
 
 type WordSet = ReadonlySet<string>
 

@@ -1,7 +1,7 @@
 import { columnCounts, rowLength, type SparseMatrix } from '../matrix/sparse.js'
+import { shortFloat32 } from '../support/float32.js'
 import { runWithPauses, type Steps } from '../support/pauses.js'
 import type { TaskOptions } from '../support/task.js'
-import { shortFloat32 } from '../support/text.js'
 import { clockSteps, fromLogTime } from './clock.js'
 import { type CountedKind, countKinds, type EventKind, extendKinds } from './events.js'
 import { countHadAgain, type HadAgain, NEVER_AGAIN } from './had-again.js'

@@ -1,6 +1,7 @@
 import { DAY as DAY_LENGTH } from '../data/clock.js'
 import { MS_PER_SECOND } from '../support/durations.js'
-import { quoted, words } from '../support/text.js'
+import { quoted } from '../support/text.js'
+import { words } from '../support/words.js'
 import { type AmbiguousCell, type CellPlace, OtherReadings } from './ambiguity.js'
 import { LONGEST_NUMBER } from './numbers.js'
 import { type TimeNumbers, timeOfNumber, withPlainDigits } from './time-numbers.js'

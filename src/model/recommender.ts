@@ -2,9 +2,9 @@ import { HeldEvents } from '../data/held-events.js'
 import type { Interactions } from '../data/interactions.js'
 import { writeTable } from '../io/write/table.js'
 import { UsageError } from '../support/errors.js'
+import { shortFloat32 } from '../support/float32.js'
 import { refuseUnknownOptions, resolveOptions } from '../support/options.js'
 import { type TaskOptions, taskOptionNames } from '../support/task.js'
-import { shortFloat32 } from '../support/text.js'
 import { type AttributeChange, withChanges } from './attributes/change.js'
 import {
   type Attributes,

@@ -4,8 +4,9 @@ import {
   sortedValues,
   type ValueRange,
 } from '../algorithms/value-range.js'
+import { shortFloat32 } from '../support/float32.js'
 import { type TaskOptions, warn } from '../support/task.js'
-import { counted, quoted, shortFloat32 } from '../support/text.js'
+import { counted, quoted } from '../support/text.js'
 import type { Preparation, TrainingData } from './training-data.js'
 
 /** With fewer levels, −1 or 0 is simply "thumbs down". */

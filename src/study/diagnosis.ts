@@ -11,8 +11,8 @@ import { memoryLimit } from '../support/memory.js'
 import { refuseUnknownOptions } from '../support/options.js'
 import { PACKAGE_ROOT, version } from '../support/package.js'
 import { platformName } from '../support/platform.js'
+import { shellWord } from '../support/shell-word.js'
 import { type TaskOptions, taskOptionNames, threadCount } from '../support/task.js'
-import { shellWord } from '../support/text.js'
 import { IS_WINDOWS } from '../support/windows.js'
 
 /** What `diagnose` finds. */

@@ -1,4 +1,4 @@
-import { IS_WINDOWS } from './windows.js'
+// Numbers, options and users' text as they appear in messages.
 
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB']
 const DIGITS_PER_UNIT = 3
@@ -12,9 +12,6 @@ const TENTHS_BELOW_SECONDS = 10
 
 const LONGEST_QUOTE = 80
 const ELLIPSIS = '...'
-
-/** A float32 keeps every decimal of 6 digits, and 9 digits tell any two float32 apart. */
-const FLOAT32_DIGITS = { fewest: 6, most: 9 }
 
 /** 1234567 → "1,234,567" */
 export function formatCount(count: number): string {
@@ -51,17 +48,6 @@ export function quoted(text: string): string {
   return JSON.stringify(start + ELLIPSIS)
 }
 
-/** The shortest decimal that reads back as the same float32: 0.1, not 0.10000000149011612. */
-export function shortFloat32(value: number): number {
-  if (Number.isInteger(value) || !Number.isFinite(value)) return value
-  const target = Math.fround(value)
-  for (let digits = FLOAT32_DIGITS.fewest; digits < FLOAT32_DIGITS.most; digits++) {
-    const candidate = Number(target.toPrecision(digits))
-    if (Math.fround(candidate) === target) return candidate
-  }
-  return Number(target.toPrecision(FLOAT32_DIGITS.most))
-}
-
 /** { rank: 64, nonnegative: false } → "rank 64". Switches that are off are left out. */
 export function describeOptions(
   options: Readonly<Record<string, number | string | boolean | undefined>>,
@@ -72,30 +58,4 @@ export function describeOptions(
     phrases.push(value === true ? name : `${name} ${value}`)
   }
   return phrases.join(', ')
-}
-
-/** The words of a text, so that a long list of names can be written as a paragraph. */
-export function words(text: string): string[] {
-  return text.trim().split(/\s+/)
-}
-
-/** No shell reads anything into these. zsh does expand a word that starts with "=". */
-const PLAIN_WORD = /^(?!=)[\w@%+=:,./-]+$/
-const PLAIN_ON_WINDOWS = /^[\w+=:./\\-]+$/
-/** What cmd or PowerShell acts on even between double quotes. */
-const ACTIVE_ON_WINDOWS = /["“”„$%`!]|\\$/
-/** PowerShell takes each of these for a single quote. */
-const SINGLE_QUOTES = /['‘’‚‛]/g
-
-/** Text as one word of this system's shell. */
-export function shellWord(text: string): string {
-  if (IS_WINDOWS) return windowsWord(text)
-  return PLAIN_WORD.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
-}
-
-/** For both cmd and PowerShell where one spelling suits both, and otherwise for PowerShell. */
-function windowsWord(text: string): string {
-  if (PLAIN_ON_WINDOWS.test(text)) return text
-  if (!ACTIVE_ON_WINDOWS.test(text)) return `"${text}"`
-  return `'${text.replace(SINGLE_QUOTES, '$&$&')}'`
 }

@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } f
 import { describe, expect, test, vi } from 'vitest'
 import { loadModel } from '../../src/index.js'
 import { Recommender } from '../../src/model/recommender.js'
-import { shellWord } from '../../src/support/text.js'
+import { shellWord } from '../../src/support/shell-word.js'
 import { CLI_SCRIPT, startCli } from '../helpers/cli.js'
 import { rowsOf } from '../helpers/data.js'
 import { runCommand } from './in-process.js'

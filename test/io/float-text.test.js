@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { float32Text } from '../../src/io/write/float-text.js'
-import { shortFloat32 } from '../../src/support/text.js'
+import { shortFloat32 } from '../../src/support/float32.js'
 
 test.each([
   [0.1, '0.1'],

@@ -15,7 +15,7 @@ import { flush, writeAtomically } from '../../dist/support/files.js'
 import { withLock } from '../../dist/support/lock.js'
 import { move } from '../../dist/support/move.js'
 import { checkOutputs } from '../../dist/support/outputs.js'
-import { shellWord } from '../../dist/support/text.js'
+import { shellWord } from '../../dist/support/shell-word.js'
 
 const READING_MS = 300
 const SAVES_OF_EACH = 10

@@ -1,7 +1,7 @@
 // Shops export an order as one line for each product, and may give what belongs to the whole order,
 // such as the customer, on its first line alone.
 import { plainName } from '../../data/column-names.js'
-import { words } from '../../support/text.js'
+import { words } from '../../support/words.js'
 import type { Database } from '../duckdb.js'
 import { sqlName } from '../sql.js'
 import { isBlankSql } from './cell-sql.js'

@@ -1,6 +1,7 @@
 import type { Role } from '../../data/column-names.js'
 import { LIMITS } from '../../data/limits.js'
-import { quoted, shellWord } from '../../support/text.js'
+import { shellWord } from '../../support/shell-word.js'
+import { quoted } from '../../support/text.js'
 import { fitsFloat32, LONGEST_NUMBER, NumberReader } from '../numbers.js'
 import { sqlName } from '../sql.js'
 import { type BadRow, INVALID_JSON } from './bad-rows.js'

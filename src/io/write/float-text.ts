@@ -1,4 +1,4 @@
-import { shortFloat32 } from '../../support/text.js'
+import { shortFloat32 } from '../../support/float32.js'
 
 /** A float32 times any of these is exact in float64: 5¹² and its 24 bits make 52. */
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12]

@@ -3,7 +3,8 @@ import { type Cell, type ItemColumn, valuesOf } from '../../data/item-table.js'
 import { wordsOfName } from '../../data/name-words.js'
 import { type DecimalMark, isNumber, NumberReader } from '../../io/numbers.js'
 import { isDate, TimeReader } from '../../io/times.js'
-import { quoted, words } from '../../support/text.js'
+import { quoted } from '../../support/text.js'
+import { words } from '../../support/words.js'
 
 /** How the cells of a column of numbers or dates are read. */
 export interface Scale {

@@ -11,8 +11,8 @@ import {
   timelineResults,
 } from '../../model/results.js'
 import type { OpenModel } from '../../model/state.js'
+import { shortFloat32 } from '../../support/float32.js'
 import type { Steps } from '../../support/pauses.js'
-import { shortFloat32 } from '../../support/text.js'
 import { type LiveRow, liveRows, valuesAfter } from '../live/rows.js'
 import type { Served } from '../live/served.js'
 import { itemWithId } from './attributes.js'

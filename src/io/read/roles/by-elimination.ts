@@ -2,7 +2,7 @@
 import { plainName, USUAL_NAMES } from '../../../data/column-names.js'
 import type { Named } from '../../../data/heading.js'
 import { type IdRole, idRank, timeRank, wordsOfName } from '../../../data/name-words.js'
-import { words } from '../../../support/text.js'
+import { words } from '../../../support/words.js'
 import type { Cells } from '../sample.js'
 import type { Choice, SomeRoles } from './choice.js'
 import { emptyShare, holdsDates, holdsNumbers } from './content.js'

@@ -1,7 +1,7 @@
 // What a sample of a column's cells shows it to hold.
 import { MOST_EVENT_KINDS } from '../../../data/event-column.js'
 import { wordsOfName } from '../../../data/name-words.js'
-import { words } from '../../../support/text.js'
+import { words } from '../../../support/words.js'
 import { isNumber } from '../../numbers.js'
 import { timeNumbersOf, withPlainDigits } from '../../time-numbers.js'
 import { isDate } from '../../times.js'

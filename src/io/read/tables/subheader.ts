@@ -1,5 +1,5 @@
 // Right below a header there may be a rule, units or types, which are about the columns.
-import { words } from '../../../support/text.js'
+import { words } from '../../../support/words.js'
 import { isNumber } from '../../numbers.js'
 import { isDate } from '../../times.js'
 import { looksLikeTotal } from '../total-row.js'

@@ -1,5 +1,5 @@
 // DuckDB has functions that open files, show settings or fill the memory. A condition needs none.
-import { words } from '../../../support/text.js'
+import { words } from '../../../support/words.js'
 
 /** Functions of a moment: a column in one of them is read as times. */
 export const TIME_FUNCTIONS: ReadonlySet<string> = new Set(
