@@ -5,15 +5,8 @@ import { type SparkTrainOptions, trainOnSpark } from '../../spark/engine/jobs.js
 import { connectOptions } from '../../spark/engine/options.js'
 import { type TrainOptions, toFitRequest, train, trainOptions } from '../../study/train.js'
 import { type Command, type Invocation, textFlag, withoutSeed } from '../command.js'
-import {
-  ALL_ENGINE_FLAGS,
-  type Destinations,
-  destinationsOf,
-  localModelOutputs,
-  SPARK_ALGORITHM,
-  SPARK_FIT_FLAGS,
-  usesSpark,
-} from '../engine.js'
+import { type Destinations, destinationsOf, localModelOutputs } from '../destinations.js'
+import { ALL_ENGINE_FLAGS, SPARK_ALGORITHM, SPARK_FIT_FLAGS, usesSpark } from '../engine.js'
 import { ITEM_FLAGS, READING_FLAGS, readMetadata, readOptionsOf, readToTrain } from '../inputs.js'
 import { MODEL_FLAGS } from '../model-flags.js'
 import { OUT_MODEL_FLAG, outputOf, saveAndDescribe } from '../outputs.js'

@@ -14,14 +14,8 @@ import {
   tuneOptions,
 } from '../../tuning/tune.js'
 import { type Command, dataFlag, type Invocation, withoutSeed } from '../command.js'
-import {
-  ALL_ENGINE_FLAGS,
-  type Destinations,
-  destinationsOf,
-  localModelOutputs,
-  SPARK_FIT_FLAGS,
-  usesSpark,
-} from '../engine.js'
+import { type Destinations, destinationsOf, localModelOutputs } from '../destinations.js'
+import { ALL_ENGINE_FLAGS, SPARK_FIT_FLAGS, usesSpark } from '../engine.js'
 import {
   ITEM_FLAGS,
   READING_FLAGS,
