@@ -3,7 +3,7 @@ import type { Shortlists } from '../compute/pair-scores.js'
 import { FixedOrder, withOffsets } from '../compute/ranked.js'
 import { takeValues } from '../matrix/indexes.js'
 import { rowOf, type SparseMatrix } from '../matrix/sparse.js'
-import type { Scorer, Subjects } from './algorithm.js'
+import type { Scorer, Subjects } from './scorer.js'
 
 /**
  * Scores that are a user's part plus an item's part, so that everyone gets the same order.

@@ -4,7 +4,8 @@ import { UsageError } from '../support/errors.js'
 import { onceForEach } from '../support/once.js'
 import type { OptionSpec, OptionSpecs } from '../support/options.js'
 import { runAtOnce, runWithPauses, type Steps, slices } from '../support/pauses.js'
-import type { Algorithm, ModelContext, Scorer, Subjects } from './algorithm.js'
+import type { Algorithm, ModelContext } from './algorithm.js'
+import type { Scorer, Subjects } from './scorer.js'
 
 /** Declared by every algorithm that can weigh old rows down. */
 export const halfLifeOption = {

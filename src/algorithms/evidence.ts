@@ -1,5 +1,5 @@
 import { columnCounts, rowLength, type SparsePattern } from '../matrix/sparse.js'
-import type { Side } from './algorithm.js'
+import type { Side } from './scorer.js'
 
 /** From this many pairs on, a similarity is taken as it is. */
 const FULL_EVIDENCE = 10

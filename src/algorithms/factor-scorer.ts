@@ -10,9 +10,10 @@ import { rowOf, type SparseMatrix } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
 import { once, onceForEach } from '../support/once.js'
 import { addParts } from './additive.js'
-import type { Breakdown, ModelContext, Scorer, Side, Subjects } from './algorithm.js'
+import type { ModelContext } from './algorithm.js'
 import { trustIn } from './evidence.js'
 import type { Factors, Taste } from './factors.js'
+import type { Breakdown, Scorer, Side, Subjects } from './scorer.js'
 
 /** What differs between algorithms that learn factors. */
 export interface FactorRules {

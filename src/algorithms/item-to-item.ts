@@ -11,7 +11,8 @@ import {
 } from '../matrix/sparse.js'
 import { once } from '../support/once.js'
 import { runAtOnce } from '../support/pauses.js'
-import type { Breakdown, ModelContext, Scorer, Subjects } from './algorithm.js'
+import type { ModelContext } from './algorithm.js'
+import type { Breakdown, Scorer, Subjects } from './scorer.js'
 import { everyone, knownSubjects } from './subjects.js'
 
 /** Subjects × items: how much each item counts for each subject. A pattern stands for all ones. */

@@ -2,7 +2,7 @@ import { type EventLog, eventWeightAt, weightAt } from '../data/event-log.js'
 import { filterEntries } from '../matrix/reshape.js'
 import { findEntry, type SparseMatrix } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
-import type { Subjects } from './algorithm.js'
+import type { Subjects } from './scorer.js'
 
 /** How the rows of a history fade, from the latest backwards. */
 export interface Recency {

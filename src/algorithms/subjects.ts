@@ -3,7 +3,8 @@ import { allIndexes } from '../matrix/indexes.js'
 import { takeRows } from '../matrix/reshape.js'
 import { once } from '../support/once.js'
 import { runAtOnce } from '../support/pauses.js'
-import type { Histories, Subjects } from './algorithm.js'
+import type { Histories } from './algorithm.js'
+import type { Subjects } from './scorer.js'
 
 /** Users of a model, with the histories that it holds for them. User −1 has none. */
 export function knownSubjects({ history, had, log }: Histories, users: Int32Array): Subjects {

@@ -9,7 +9,6 @@ import type {
   FitContext,
   Fitted,
   ModelContext,
-  Scorer,
   UpdateContext,
 } from './algorithm.js'
 import { attributeByProjection } from './attribution.js'
@@ -17,6 +16,7 @@ import { openFactors } from './factor-scorer.js'
 import { carryOver, factorParameters, factorsIn } from './factors.js'
 import { likedIn } from './liked.js'
 import { arrayIn, type Parameters } from './parameters.js'
+import type { Scorer } from './scorer.js'
 
 const options = {
   rank: {

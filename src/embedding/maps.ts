@@ -1,6 +1,6 @@
-import type { Side } from '../algorithms/algorithm.js'
 import type { Factors } from '../algorithms/factors.js'
 import { algorithmTitle, DEFAULT_ALGORITHM, resolveSettings } from '../algorithms/registry.js'
+import type { Side } from '../algorithms/scorer.js'
 import { orderByScore } from '../compute/ranked.js'
 import type { ItemTable } from '../data/item-table.js'
 import type { TextList } from '../data/text-list.js'

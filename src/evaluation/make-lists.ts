@@ -1,4 +1,4 @@
-import type { Subjects } from '../algorithms/algorithm.js'
+import type { Subjects } from '../algorithms/scorer.js'
 import { knownSubjects } from '../algorithms/subjects.js'
 import { type Job, stagedRanking } from '../compute/job.js'
 import {

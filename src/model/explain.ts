@@ -1,4 +1,4 @@
-import type { Subjects } from '../algorithms/algorithm.js'
+import type { Subjects } from '../algorithms/scorer.js'
 import { quoted } from '../support/text.js'
 import { knownIndex, UnknownIdError } from './ids.js'
 import { isUnknown } from './lists.js'

@@ -1,8 +1,9 @@
 // A value of 0 or below is no sign of liking. Such a pair is seen, but it makes no item popular,
 // it is no hit, and a user who has nothing else has told the model nothing.
-import type { Subjects } from '../algorithms/algorithm.js'
+
 import { arrayIn, type Parameters } from '../algorithms/parameters.js'
 import { algorithmNamed } from '../algorithms/registry.js'
+import type { Subjects } from '../algorithms/scorer.js'
 import { rowValues, type SparseMatrix } from '../matrix/sparse.js'
 import { UndertoneError } from '../support/errors.js'
 import type { ModelHeader, ModelState } from './state.js'

@@ -1,4 +1,4 @@
-import type { Side } from '../algorithms/algorithm.js'
+import type { Side } from '../algorithms/scorer.js'
 import { everyone } from '../algorithms/subjects.js'
 import type { RankedLists } from '../compute/ranked.js'
 import { TextList } from '../data/text-list.js'

@@ -1,5 +1,5 @@
-import type { Side, Subjects } from '../algorithms/algorithm.js'
 import { trustOf } from '../algorithms/evidence.js'
+import type { Side, Subjects } from '../algorithms/scorer.js'
 import { subjectsAt } from '../algorithms/subjects.js'
 import { combinedRanking } from '../compute/combined-ranking.js'
 import type { Job } from '../compute/job.js'

@@ -1,6 +1,6 @@
 import type { Stages } from '../../compute/job.js'
 import type { FeatureTable } from '../../compute/ranker.js'
-import type { Breakdown, Subjects } from '../algorithm.js'
+import type { Breakdown, Subjects } from '../scorer.js'
 import type { FeatureLayout } from './layout.js'
 import { columnOf } from './panel.js'
 import type { BlendRanking } from './ranking.js'

@@ -4,10 +4,10 @@ import { jobOf, resultOf, type Stages } from '../../compute/job.js'
 import { rowScores, type Shortlists } from '../../compute/pair-scores.js'
 import { rowNorms } from '../../compute/vectors.js'
 import { findEntry, patternOf } from '../../matrix/sparse.js'
-import type { Subjects } from '../algorithm.js'
 import { inverse } from '../factor-scorer.js'
 import { likedIn } from '../liked.js'
 import { sparseIn } from '../parameters.js'
+import type { Subjects } from '../scorer.js'
 import { type Method, vectorMember } from './member.js'
 
 /**

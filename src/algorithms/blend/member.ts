@@ -1,7 +1,8 @@
 import { UndertoneError } from '../../support/errors.js'
 import type { OptionValues } from '../../support/options.js'
-import type { FitContext, Fitted, ModelContext, Scorer, UpdateContext } from '../algorithm.js'
+import type { FitContext, Fitted, ModelContext, UpdateContext } from '../algorithm.js'
 import type { Parameters } from '../parameters.js'
+import type { Scorer } from '../scorer.js'
 
 /** As much of a scorer as a blend needs. A member without `itemsFor` proposes no candidates. */
 export type Signal = Pick<Scorer, 'scoresFor' | 'explain'> & Partial<Scorer>

@@ -13,7 +13,7 @@ import { indexesBetween } from '../../matrix/indexes.js'
 import { rowsBetween } from '../../matrix/reshape.js'
 import { findEntry } from '../../matrix/sparse.js'
 import { slices } from '../../support/pauses.js'
-import type { Subjects } from '../algorithm.js'
+import type { Subjects } from '../scorer.js'
 import { subjectsAt } from '../subjects.js'
 import type { Panel, Profiles } from './panel.js'
 import {

@@ -1,6 +1,6 @@
 // A user with events that the model does not hold is ranked as someone new would be, whose history
 // is the saved one together with those events. So this works alike for every algorithm.
-import type { Subjects } from '../../algorithms/algorithm.js'
+import type { Subjects } from '../../algorithms/scorer.js'
 import { type EventLog, hadSteps } from '../../data/event-log.js'
 import type { EventKind } from '../../data/events.js'
 import { SparseBuilder } from '../../matrix/builder.js'

@@ -1,4 +1,4 @@
-import type { Subjects } from '../../algorithms/algorithm.js'
+import type { Subjects } from '../../algorithms/scorer.js'
 import { explainSubject } from '../../model/explain.js'
 import { indexesOf } from '../../model/ids.js'
 import { isUnknown } from '../../model/lists.js'

@@ -1,5 +1,5 @@
-import type { Subjects } from '../../algorithms/algorithm.js'
 import { likedIn } from '../../algorithms/liked.js'
+import type { Subjects } from '../../algorithms/scorer.js'
 import type { RankedLists } from '../../compute/ranked.js'
 import { emptyMatrix, oneEach, type SparsePattern } from '../../matrix/sparse.js'
 import { knownIndex } from '../../model/ids.js'
