@@ -31,7 +31,9 @@ const ERROR_LABELS = /^([\w ]+ Error: )+/
 /** The full stop or exclamation mark that ends a sentence. */
 const FINAL_STOP = /[.!]$/
 
-const CONNECTION_SETUP = "SET TimeZone = 'UTC'; SET streaming_buffer_size = '32MB'"
+/** With less, DuckDB and its reader often wait for each other between two groups of rows. */
+const READ_AHEAD = '64MB'
+const CONNECTION_SETUP = `SET TimeZone = 'UTC'; SET streaming_buffer_size = '${READ_AHEAD}'`
 
 /** The sentence of a DuckDB error that states the cause, without the SQL that it quotes. */
 export function causeOf(error: unknown): string {
