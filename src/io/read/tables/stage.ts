@@ -47,6 +47,8 @@ const WRITE_LENGTH = 1 << 20
  * costs nothing, and neither does a column that no query uses.
  */
 const DENSE_COLUMNS = 1000
+/** A quote, a backslash, or anything but printable ASCII. */
+const NEEDS_ESCAPE = /["\\]|[^ -~]/
 
 /**
  * Rewrites rows from any source as strict CSV that DuckDB reads without guessing. Each line has
@@ -133,10 +135,15 @@ function stagedLine({ line, fields }: StagedRow, { width, isSparse }: Origin): s
 function farFieldsJson(fields: readonly (string | undefined)[]): string {
   const members: string[] = []
   for (const at of Object.keys(fields).map(Number)) {
-    if (at < DENSE_COLUMNS || !fields[at]) continue
-    members.push(`""${at - DENSE_COLUMNS}"":${doubleQuotes(JSON.stringify(fields[at]))}`)
+    const field = fields[at]
+    if (at < DENSE_COLUMNS || !field) continue
+    members.push(`""${at - DENSE_COLUMNS}"":${stagedJsonText(field)}`)
   }
   return `{${members}}`
+}
+
+function stagedJsonText(field: string): string {
+  return NEEDS_ESCAPE.test(field) ? doubleQuotes(JSON.stringify(field)) : `""${field}""`
 }
 
 /** Looking is faster than replacing, and few fields have a quote. */
@@ -147,10 +154,11 @@ function doubleQuotes(field: string): string {
 function sparseScanOf(file: StagedFile, columns: readonly Column[]): string {
   if (columns.length <= DENSE_COLUMNS) return scanOf(file, columns)
   const staged = [...columns.slice(0, DENSE_COLUMNS), { sql: 'far' }]
+  // DuckDB finds a column far sooner if its table is named.
   const farCells = columns
     .slice(DENSE_COLUMNS)
-    .map(({ sql }, at) => `json_extract_string(far, '/${at}') AS ${sql}`)
-  return `(SELECT * EXCLUDE (far), ${farCells} FROM ${scanOf(file, staged)})`
+    .map(({ sql }, at) => `json_extract_string(staged.far, '/${at}') AS ${sql}`)
+  return `(SELECT * EXCLUDE (far), ${farCells} FROM ${scanOf(file, staged)} AS staged)`
 }
 
 function scanOf({ path, bytes }: StagedFile, columns: readonly Pick<Column, 'sql'>[]): string {
