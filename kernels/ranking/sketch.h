@@ -4,6 +4,7 @@
 
 #include "../host/arguments.h"
 #include "../simd/codes.h"
+#include "../simd/lanes.h"
 
 namespace {
 
@@ -19,13 +20,13 @@ struct Coding {
 // Far from underflow, and its inverse is finite.
 constexpr float LEAST_STEP = 1e-30f;
 
-// Without their signs, floats sort as integers do.
+// Of a padded vector. NaN is the largest.
 INLINE float largestSizeIn(const float* vector, size_t size) {
-  uint32_t largest = 0;
-  for (size_t d = 0; d < size; d++) {
-    largest = greatest(largest, loadAs<uint32_t>(vector + d) & ~FLOAT_SIGN_BIT);
+  Floats largest = {};
+  for (size_t d = 0; d < size; d += LANES) {
+    largest = greaterOf(largest, magnitudes(load(vector + d)));
   }
-  return loadAs<float>(&largest);
+  return greatestLane(largest);
 }
 
 // The length of the longest part, as codes.h defines those, of `factor` times a padded vector.

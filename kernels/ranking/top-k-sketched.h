@@ -10,7 +10,6 @@ namespace {
 //
 // Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopKSketched : TopKSingly {
-  static constexpr int CODE_BITS = 8;
 
   Sketched sketched;
   // The query's codes in order, and then split: two shifts turn a vector of a sketch into its even
@@ -50,9 +49,9 @@ struct TopKSketched : TopKSingly {
       UNROLL
       for (size_t i = 0; i < GROUP; i++) {
         Shorts both = Shorts(load(sketches[i] + 2 * d));
-        Shorts low = Shorts(Vector<uint16_t>(both) << CODE_BITS) >> CODE_BITS;
+        Shorts low = Shorts(Vector<uint16_t>(both) << BYTE_BITS) >> BYTE_BITS;
         totals[i] = multiplyAdd(totals[i], Pairs(low), forEvens);
-        totals[i] = multiplyAdd(totals[i], Pairs(both >> CODE_BITS), forOdds);
+        totals[i] = multiplyAdd(totals[i], Pairs(both >> BYTE_BITS), forOdds);
       }
     }
     Floats sums[GROUP];

@@ -17,7 +17,6 @@ namespace {
 using Word = uint16_t;
 using Words = Vector<Word>;
 
-constexpr int BYTE_BITS = 8;
 constexpr uint32_t BYTE_MASK = UINT8_MAX;
 // What one step of a stored value is worth, and the most steps that it takes.
 constexpr float BYTE_STEP = 1 << BYTE_BITS;

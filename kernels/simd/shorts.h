@@ -18,6 +18,7 @@ using Pair = uint32_t;
 using Pairs = Vector<Pair>;
 using Shorts = Vector<int16_t>;
 
+constexpr int BYTE_BITS = 8;
 constexpr int SHORT_BITS = 16;
 constexpr size_t SHORT_LANES = LANES_OF<int16_t>;
 // Rows of 16-bit values are padded with zeros to a multiple of this many.
