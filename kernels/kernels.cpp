@@ -51,6 +51,7 @@ constexpr Entry TABLE[] = {
     KERNEL(Rotate),
     KERNEL(RotateShort),
     KERNEL(RowScores),
+    KERNEL(ScaleRows),
     KERNEL(Sketch),
     KERNEL(SoftmaxDerivatives),
     KERNEL(SparseScores),

@@ -36,3 +36,14 @@ export async function rowNorms(
   await kernels.run(call, run)
   return norms
 }
+
+/** Multiplies every row by the factor, in place. */
+export function scaleRows(
+  kernels: Kernels,
+  matrix: DenseMatrix,
+  factor: number,
+  run?: RunOptions,
+): Promise<void> {
+  const scalars = [matrix.rank, factor]
+  return kernels.run({ kernel: 'ScaleRows', scalars, inputs: [], outputs: [matrix.data] }, run)
+}

@@ -1,9 +1,8 @@
 // Users times s and items over s give the same scores, but not the same ridge terms. ALS finds the
 // best s by itself, but where confidences are high it takes hundreds of iterations to get there.
-import type { Kernels } from '../../compute/kernels.js'
+import { type Kernels, withoutProgress } from '../../compute/kernels.js'
 import { ridgePenalty } from '../../compute/objective.js'
-import type { DenseMatrix } from '../../matrix/dense.js'
-import { inSlices } from '../../support/pauses.js'
+import { scaleRows } from '../../compute/vectors.js'
 import type { TaskOptions } from '../../support/task.js'
 import type { AlsSettings } from './options.js'
 import type { BothSides } from './weights.js'
@@ -32,14 +31,7 @@ export async function balance(
   if (!Number.isFinite(gap) || gap <= MOST_RATIO) return
   // s²·users + items / s² is least at s⁴ = items / users.
   const factor = Math.sqrt(Math.sqrt(ratio))
-  await scale(items.fixed, factor, task)
-  await scale(users.fixed, 1 / factor, task)
-}
-
-function scale({ data }: DenseMatrix, factor: number, task: TaskOptions): Promise<void> {
-  return inSlices(data.length, task, (start, end) => multiply(data.subarray(start, end), factor))
-}
-
-function multiply(values: Float32Array, factor: number): void {
-  for (let at = 0; at < values.length; at++) values[at] *= factor
+  const run = withoutProgress(task)
+  await scaleRows(kernels, items.fixed, factor, run)
+  await scaleRows(kernels, users.fixed, 1 / factor, run)
 }

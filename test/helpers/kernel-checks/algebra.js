@@ -6,6 +6,7 @@ import {
   rotateInShorts,
   transposed,
 } from '../../../dist/compute/eigenbasis.js'
+import { scaleRows } from '../../../dist/compute/vectors.js'
 import { Random } from '../../../dist/support/random.js'
 import { fromDense, randomVectors, times, toDense } from '../matrices.js'
 import * as oracle from '../oracle.js'
@@ -40,6 +41,15 @@ export const algebraChecks = {
       const square = await gram(kernels, y)
       const rounded = await gramInShorts(kernels, y)
       assertClose([...rounded], [...square], { tolerance: 1e-4, what: 'in 16 bits' })
+    }
+  },
+
+  async 'scaling multiplies every value of every row'(kernels) {
+    for (const shape of [...SHAPES, { count: 9000, rank: 3 }]) {
+      const x = toDense(kernels, vectorsOf(shape))
+      const expected = x.data.map((value) => 0.75 * value)
+      await scaleRows(kernels, x, 0.75)
+      assert.deepEqual(x.data, expected)
     }
   },
 

@@ -6,7 +6,7 @@ import { forestScores, softmaxDerivatives } from '../../../dist/compute/ranker.j
 import { regress } from '../../../dist/compute/regression.js'
 import { sparseRanking, VectorSearch } from '../../../dist/compute/top-k.js'
 import { forceField } from '../../../dist/compute/tsne-forces.js'
-import { fillRandom, rowNorms } from '../../../dist/compute/vectors.js'
+import { fillRandom, rowNorms, scaleRows } from '../../../dist/compute/vectors.js'
 import { foldInWarp, trainWarp } from '../../../dist/compute/warp.js'
 import { transpose } from '../../../dist/matrix/reshape.js'
 import { patternOf } from '../../../dist/matrix/sparse.js'
@@ -50,6 +50,7 @@ async function useAls(recorder, { problem, solved }) {
   const solvers = [{ kind: 'cg', steps: 2 }, inBytes(RANK), exact()]
   for (const solver of solvers) await solveRows(recorder, problem, solved, solver)
   await solveRows(recorder, { ...problem, nonnegative: true }, solved, exact())
+  await scaleRows(recorder, solved, 2)
   await objective(recorder, problem, await otherSide({ problem, solved }))
 }
 
