@@ -22,6 +22,7 @@ type Options = RecommendOptions & TaskOptions
 
 /** In a column of text, the index that leaves a cell empty. */
 const NO_TEXT = -1
+
 /** A batch of lists laid end to end: one row for each place that is filled. */
 interface ListRows {
   /** The user or item that the row's list is for. */

@@ -2,12 +2,9 @@ import { IS_WINDOWS } from './windows.js'
 
 /** No shell reads anything into these. zsh does expand a word that starts with "=". */
 const PLAIN_WORD = /^(?!=)[\w@%+=:,./-]+$/
-
 const PLAIN_ON_WINDOWS = /^[\w+=:./\\-]+$/
-
 /** What cmd or PowerShell acts on even between double quotes. */
 const ACTIVE_ON_WINDOWS = /["“”„$%`!]|\\$/
-
 /** PowerShell takes each of these for a single quote. */
 const SINGLE_QUOTES = /['‘’‚‛]/g
 
