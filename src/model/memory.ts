@@ -7,7 +7,7 @@ import { checkMemory } from '../support/memory.js'
 import { flagOf } from '../support/options.js'
 import type { TaskOptions } from '../support/task.js'
 import { counted, formatBytes } from '../support/text.js'
-import type { FitRequest } from './fit.js'
+import { type FitRequest, preparationFor } from './fit.js'
 
 /** Node.js and the libraries, before any data. */
 const RUNTIME_BYTES = 2e8
@@ -16,17 +16,26 @@ const BYTES_PER_ID = 50
 const BYTES_PER_ROW = 20
 /** The copy that sorts a row into the matrix. It is gone before the algorithm starts. */
 const SORTING_BYTES_PER_ROW = 8
+/** A row's time and event as read, and its place in a log: item, value, time and event. */
+const LOGGED_BYTES_PER_ROW = 28
+/** Its place in a log that keeps only the order: item and value. */
+const ORDERED_BYTES_PER_ROW = 8
+
+/** What an estimate of memory is made from. */
+export interface JobSize extends DataSize {
+  readonly hasTimesOrEvents: boolean
+}
 
 /** About the most bytes that training will hold at one time. */
-export function memoryToTrain(request: FitRequest, size: DataSize): number {
+export function memoryToTrain(request: FitRequest, size: JobSize): number {
   const ids = BYTES_PER_ID * (size.users + size.items)
-  const rows = BYTES_PER_ROW * size.entries
+  const rows = (BYTES_PER_ROW + logBytesPerRow(request, size)) * size.entries
   const work = Math.max(SORTING_BYTES_PER_ROW * size.entries, algorithmBytes(request, size))
   return RUNTIME_BYTES + ids + rows + work
 }
 
 /** Refuses a fit that is too large for this machine or these kernels, and says what to lower. */
-export function checkFitsInMemory(request: FitRequest, size: DataSize, task: TaskOptions): void {
+export function checkFitsInMemory(request: FitRequest, size: JobSize, task: TaskOptions): void {
   const { sizeOption } = algorithmNamed(request.algorithm)
   const work = describeWork(request, size)
   const advice = sizeOption ? `Lower ${flagOf(sizeOption)}` : 'Take a sample'
@@ -43,6 +52,11 @@ export function checkFitsInMemory(request: FitRequest, size: DataSize, task: Tas
     `${work} needs about ${formatBytes(bytes)}, more than the 4 GB that WebAssembly can address. ` +
       `${advice}, or install with a C++ compiler.`,
   )
+}
+
+function logBytesPerRow(request: FitRequest, { hasTimesOrEvents }: JobSize): number {
+  if (hasTimesOrEvents) return LOGGED_BYTES_PER_ROW
+  return preparationFor(request).keepsOrder ? ORDERED_BYTES_PER_ROW : 0
 }
 
 function floatsOfLargestMatrix({ algorithm, settings }: FitRequest, size: DataSize): number {

@@ -2,13 +2,16 @@ import type { Interactions } from '../data/interactions.js'
 import type { ItemTable } from '../data/item-table.js'
 import { lookLikeRatings } from '../data/summary.js'
 import type { FitRequest } from '../model/fit.js'
+import type { JobSize } from '../model/memory.js'
 import type { TrainingData } from '../model/training-data.js'
 import { UsageError } from '../support/errors.js'
 import { type TaskOptions, warn } from '../support/task.js'
 
 /** The counts that estimates of memory are made from. */
-export function sizeOf(data: Interactions): { users: number; items: number; entries: number } {
-  return { users: data.userCount, items: data.itemCount, entries: data.size }
+export function sizeOf(data: Interactions): JobSize {
+  const { times, events } = data.columns
+  const hasTimesOrEvents = Boolean(times ?? events)
+  return { users: data.userCount, items: data.itemCount, entries: data.size, hasTimesOrEvents }
 }
 
 /** For a caller who has not said what the values are, and so gets them taken as counts. */

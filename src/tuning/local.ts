@@ -53,8 +53,9 @@ export async function localObjective(
   judging: Judging,
   task: TaskOptions,
 ): Promise<LocalObjective> {
-  const { history } = folds[0].train
+  const { history, log } = folds[0].train
   const facts = factsOf(folds[0].train, task)
+  const size = { ...facts, hasTimesOrEvents: Boolean(log?.times ?? log?.events) }
   let kept: { key: string; merit: number; model: OpenModel } | undefined
 
   const keepIfBest = (settings: OptionValues, score: number, model: OpenModel): void => {
@@ -71,7 +72,7 @@ export async function localObjective(
     async attempt(settings, signal, isPromising): Promise<Outcome> {
       const request = { algorithm, settings, includeSeen: judging.settings.includeSeen }
       const job = { request, folds, judging, task: { ...quietly(task), signal } }
-      checkFitsInMemory(request, facts, job.task)
+      checkFitsInMemory(request, size, job.task)
 
       const early = isPromising && (await lookEarly(job))
       const earlyScore = early?.score

@@ -1,6 +1,11 @@
 import { constants } from 'node:buffer'
-import { expect, test } from 'vitest'
-import { checkFitsInMemory } from '../../src/model/memory.js'
+import { describe, expect, test } from 'vitest'
+import { Interactions } from '../../src/index.js'
+import { preparationOf } from '../../src/model/fit.js'
+import { checkFitsInMemory, memoryToTrain } from '../../src/model/memory.js'
+import { prepare } from '../../src/model/training-data.js'
+import { sizeOf } from '../../src/study/checks.js'
+import { toFitRequest } from '../../src/study/train.js'
 
 const huge = { users: 1e8, items: 1e8, entries: 2e9 }
 
@@ -25,3 +30,37 @@ test.runIf(constants.MAX_LENGTH === 2 ** 32)(
     expect(() => checkFitsInMemory(request, size, {})).toThrow('the limit of 16 GiB on Node')
   },
 )
+
+describe('the estimate for a log', () => {
+  const ROWS = 1000
+  const rowsWith = (extra) =>
+    Interactions.from(
+      Array.from({ length: ROWS }, (_, at) => ({ user: at % 7, item: at, value: 2, ...extra })),
+    )
+  const plain = rowsWith({})
+  const popularity = toFitRequest({ algorithm: 'popularity' })
+
+  /** The bytes that are held for each row beside its ids, its value and its entry in the matrix. */
+  async function heldBytes(request, data) {
+    const { log } = await prepare(data, preparationOf(request, data, {}), {})
+    const { times, events } = data.columns
+    const arrays = [times, events, log.items, log.values, log.times, log.events]
+    return arrays.reduce((sum, array) => sum + (array?.byteLength ?? 0), 0)
+  }
+
+  test.each([
+    ['times', { time: 1.7e12 }],
+    ['events', { event: 'view' }],
+    ['both', { time: 1.7e12, event: 'view' }],
+  ])('covers the arrays that rows with %s add', async (_, extra) => {
+    const data = rowsWith(extra)
+    const added = memoryToTrain(popularity, sizeOf(data)) - memoryToTrain(popularity, sizeOf(plain))
+    expect(added).toBeGreaterThanOrEqual(await heldBytes(popularity, data))
+  })
+
+  test('covers the order that a model keeps of rows without times', async () => {
+    const updating = { ...popularity, init: { log: {} } }
+    const added = memoryToTrain(updating, sizeOf(plain)) - memoryToTrain(popularity, sizeOf(plain))
+    expect(added).toBe(await heldBytes(updating, plain))
+  })
+})

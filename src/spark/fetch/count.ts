@@ -19,9 +19,6 @@ export interface Counted {
   readonly cached?: string
 }
 
-/** A row's time, and its place in a model's log: item, value, time and event. */
-const BYTES_PER_TIMED_ROW = 28
-
 /** A pass that reads only the columns of `--where`. */
 export async function countRows(spark: SparkSession, source: ClusterSource): Promise<Counted> {
   return { source, blocks: await findBlocks(spark, `(${placedSql(source.view)})`) }
@@ -81,8 +78,8 @@ export async function checkFitsHere(
 }
 
 function memoryFor(all: readonly Counted[], { request }: Purpose, size: DataSize): number {
-  const hasLog = all.some(({ source }) => source.plan.roles.time ?? source.plan.roles.event)
-  return memoryToTrain(request, size) + (hasLog ? BYTES_PER_TIMED_ROW * size.entries : 0)
+  const hasTimesOrEvents = all.some(({ source: { plan } }) => plan.roles.time ?? plan.roles.event)
+  return memoryToTrain(request, { ...size, hasTimesOrEvents })
 }
 
 async function estimateIds(
