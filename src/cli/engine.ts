@@ -1,7 +1,7 @@
 import { connectOptions, fitOptions, storeOptions } from '../spark/engine/options.js'
 import { UsageError } from '../support/errors.js'
-import { flagOf } from '../support/options.js'
-import type { Invocation } from './command.js'
+import { flagOf, type OptionSpecs } from '../support/options.js'
+import type { Command, Invocation } from './command.js'
 
 const engine = {
   type: 'choice',
@@ -39,18 +39,28 @@ export const SPARK_FIT_FLAGS = { ...fitOptions, ...storeOptions }
 /** The one algorithm that the Spark engine trains. */
 export const SPARK_ALGORITHM = 'als'
 
-/** The engine that is asked for. The flags of others are refused, as they would be ignored. */
-export function engineOf(given: Invocation): (typeof engine.choices)[number] {
-  const chosen = given.get<(typeof engine.choices)[number]>('engine') ?? engine.default
-  const firstGiven = (flags: object): string | undefined =>
-    Object.keys(flags).find((name) => given.has(name))
-  const ofFitting = chosen === 'spark' ? undefined : firstGiven(SPARK_FIT_FLAGS)
-  if (ofFitting) throw new UsageError(`${flagOf(ofFitting)} needs --engine spark.`)
-  const ofConnecting = chosen === 'local' ? firstGiven(connectOptions) : undefined
-  if (ofConnecting) {
-    throw new UsageError(`${flagOf(ofConnecting)} needs --engine spark or --engine spark-read.`)
+type Engine = (typeof engine.choices)[number]
+
+/** The engine that is asked for. */
+export function engineOf(given: Invocation): Engine {
+  return given.get<Engine>('engine') ?? engine.default
+}
+
+/** Refuses the flags of engines that were not asked for, as they would be ignored. */
+export function checkEngineFlags(command: Command, given: Invocation): void {
+  const declared = Object.values(command.flags).find((group) => group.engine)?.engine
+  if (declared?.type !== 'choice') return
+  const offered = declared.choices
+
+  function checkServes(flags: OptionSpecs, engines: readonly Engine[]): void {
+    const name = Object.keys(flags).find((flag) => given.has(flag))
+    if (name === undefined || engines.includes(engineOf(given))) return
+    const ways = engines.filter((way) => offered.includes(way)).map((way) => `--engine ${way}`)
+    throw new UsageError(`${flagOf(name)} needs ${ways.join(' or ')}.`)
   }
-  return chosen
+
+  checkServes(SPARK_FIT_FLAGS, ['spark'])
+  checkServes(connectOptions, ['spark', 'spark-read'])
 }
 
 /** Whether the work itself is to be done on Spark. */

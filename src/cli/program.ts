@@ -4,6 +4,7 @@ import type { TaskOptions } from '../support/task.js'
 import { type Command, Invocation } from './command.js'
 import { COMMANDS } from './commands.js'
 import { checkDeclared } from './declared.js'
+import { checkEngineFlags } from './engine.js'
 import { GENERAL_FLAGS, toCommanderOptions } from './flags.js'
 import { Printer } from './printer.js'
 import type { Terminal } from './terminal.js'
@@ -52,6 +53,7 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Parser {
     declareFlags(parser, command)
     parser.action(async () => {
       const given = invocationOf(parser, terminal, signal)
+      checkEngineFlags(command, given)
       await checkDeclared(command, given)
       await command.run(given)
     })

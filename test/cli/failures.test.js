@@ -37,7 +37,21 @@ describe('wrong usage exits with 2 and one message', () => {
       /--solver cg cannot be used with --engine spark/,
     ],
     ['a table without a cluster', ['inspect', 'table:lake.plays'], /Pass --engine spark-read/],
-    ['a cluster that would go unused', ['inspect', plays, '--remote', 'sc://a'], /needs --engine/],
+    [
+      'a cluster that would go unused',
+      [...train, '--remote', 'sc://a'],
+      /needs --engine spark or --engine spark-read\./,
+    ],
+    [
+      'an unused cluster that could only read',
+      ['inspect', plays, '--remote', 'sc://a'],
+      /--remote needs --engine spark-read\./,
+    ],
+    [
+      'an unused cluster that could only work',
+      ['recommend', model, '--all', '--remote', 'sc://a'],
+      /--remote needs --engine spark\./,
+    ],
     [
       "MLlib's flag where the cluster only reads",
       [...train, '--engine', 'spark-read', '--num-blocks', 5],
