@@ -56,7 +56,6 @@ class Range {
   #ends: Values | undefined
 
   widen(values: Values): void {
-    if (values.length === 0) return
     this.#ends ??= pairOf(values)
     let least = this.#ends[0]
     let most = this.#ends[1]
@@ -80,9 +79,9 @@ function pairOf(values: Values): Values {
   return new Type([values[0], values[0]])
 }
 
-/** Numbers as they are in memory. They are copied, since the caller may use its array again. */
+/** Numbers as they are in memory. */
 function writtenOut(values: Values): EncodedValues {
-  return { usesDictionary: false, parts: [bytesOf(values).slice()] }
+  return { usesDictionary: false, parts: [bytesOf(values)] }
 }
 
 /** Numbers of 64 bits. */

@@ -1,6 +1,6 @@
 // The types of columns, as Parquet declares them. The ids of fields are those of parquet.thrift.
 import type { OutputColumn } from '../output.js'
-import { binary, bool, type Fields, i32, struct, type Thrift } from './thrift.js'
+import { binary, bool, i32, struct, type Thrift } from './thrift.js'
 
 const STORED = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, bytes: 6 } as const
 const REPETITION = { required: 0, optional: 1, repeated: 2 } as const
@@ -68,15 +68,14 @@ function elementsOf(column: OutputColumn): Thrift[] {
 
 function element(name: string, parts: Element): Thrift {
   const { stored, repetition = REPETITION.optional, children, converted, logical } = parts
-  const fields: Fields = {
+  return struct({
     1: ifGiven(stored),
     3: i32(repetition),
     4: binary(name),
     5: ifGiven(children),
     6: ifGiven(converted),
     10: logical,
-  }
-  return struct(fields)
+  })
 }
 
 function ifGiven(value: number | undefined): Thrift | undefined {

@@ -27,6 +27,7 @@ export interface Bounds {
 
 /** Encodes a group's values, a page at a time. */
 export interface ValueEncoder<Given extends Values = Values> {
+  /** There is at least one value. The result may share their memory. */
   encode(values: Given): EncodedValues
   /** How large the dictionary has grown, where that can be large. */
   readonly dictionaryBytes?: number
