@@ -57,6 +57,9 @@ export const AWKWARD = {
   'tabs and no header, with quotes as text, packed': {
     files: { 'a.tsv.gz': gzipSync('1\t"Heroes"\t5\n1\t"Weird Al" Y\t3\n2\t12" Mix\t4\n') },
   },
+  'a header that starts with a tab, as pandas writes its index': {
+    files: { 'a.tsv': '\tuser\titem\tcount\n0\tu\ti\t1\n1\tv\tj\t2\n' },
+  },
   'text that is not UTF-8': {
     files: { 'a.csv': Buffer.from(`${HEADER}Zoë,i,1\nZoé,i,1\n`, 'latin1') },
     refusal: /not UTF-8.*--encoding/,

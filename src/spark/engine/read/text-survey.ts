@@ -81,7 +81,7 @@ function problemOf(findings: Findings, { dialect }: TextHead): string | undefine
 
 function surveySql(view: string, head: TextHead): string {
   const tests = Object.entries(lineTests(head))
-  const headerLine = head.headerLine === undefined ? 'NULL' : textSql(head.headerLine.trim())
+  const headerLine = head.headerLine === undefined ? 'NULL' : `trim(${textSql(head.headerLine)})`
   const ofLines = `
     SELECT line, ${OWN.file} AS file, ${OWN.block} AS block, monotonically_increasing_id() AS place
     FROM ${view}`
