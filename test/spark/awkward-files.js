@@ -136,6 +136,11 @@ export const AWKWARD = {
     },
     options: { where: `"user" = '007' AND count > 9.5 AND day > '2024-01-10' AND "shop" <> 'b'` },
   },
+  "a condition on numbers, one of which is a word that ends in its column's name": {
+    files: { 'a.csv': 'user,item,count,n\nu,i,1,5\nv,j,2,unknown\nw,k,3,7\n' },
+    options: { where: 'n > 1' },
+    refusal: /needs numbers in the column "n", which holds "unknown"/,
+  },
   'a Delta table with deleted rows': { files: { d: delta('edited') }, onMllib: true },
   'a Delta table with partitions and a checkpoint': { files: { d: delta('checkpointed') } },
   'a pattern within a Delta table': {

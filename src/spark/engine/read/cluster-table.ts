@@ -1,5 +1,6 @@
 import type { Column, Table } from '../../../io/read/tables/table.js'
 import type { Relation } from '../../connect/protocol.js'
+import { asText, textSql } from './sql.js'
 
 /** The columns that a cluster's table has beside its cells. No name of a user's is among them. */
 export const OWN = {
@@ -17,6 +18,9 @@ export const FILE_PLACE = [
   `_metadata.file_block_start AS ${OWN.block}`,
 ]
 
+/** A byte-order mark, and a space. */
+const NAME_PADDING = '\ufeff '
+
 /** Any data on the cluster, once it can be queried. Columns have the local reader's types. */
 export interface ClusterTable
   extends Pick<Table, 'label' | 'columns' | 'hasHeader' | 'isPadded' | 'delimiter'> {
@@ -31,6 +35,11 @@ export interface ClusterTable
 /** The column at a position. It has the same name in Spark's SQL and in DuckDB's. */
 export function columnAt(at: number, name: string, type: string): Column {
   return { name, type, sql: `undertone_c${at}` }
+}
+
+/** SQL that is true for a cell that holds its column's name, as those of a header do. */
+export function holdsOwnNameSql({ sql, name }: Column): string {
+  return `btrim(${asText(sql)}, ${textSql(NAME_PADDING)}) <=> ${textSql(name)}`
 }
 
 /** SQL that is true for a row with all of these columns, and with none too many. */

@@ -4,7 +4,7 @@ import type { Column } from '../../../io/read/tables/table.js'
 import { UndertoneError } from '../../../support/errors.js'
 import { columnSql, filesAt } from '../../connect/relations.js'
 import type { SparkSession } from '../../connect/session.js'
-import { type ClusterTable, columnAt, FILE_PLACE, OWN } from './cluster-table.js'
+import { type ClusterTable, columnAt, FILE_PLACE, holdsOwnNameSql, OWN } from './cluster-table.js'
 import { CONVERT_ADVICE, newPartitions, partitionCellSql, placeOf } from './formats.js'
 import type { Listing } from './listing.js'
 import { filter, isBlankSql, project, replacedSql, textSql } from './sql.js'
@@ -110,11 +110,10 @@ function isFillerSql(own: readonly Column[], { headerLine }: TextHead): string {
   const blanks = own.slice(0, COLUMNS_CHECKED.forBlanks).map(({ sql }) => isBlankSql(sql))
   const isBlank = blanks.join(' AND ')
   if (headerLine === undefined) return isBlank
-  const padding = textSql('\ufeff ')
-  const names = own.slice(0, COLUMNS_CHECKED.forNames).map(({ name, sql }, at) => {
-    const isUnnamed = name === `column ${at + 1}`
-    const holdsName = `btrim(${sql}, ${padding}) <=> ${textSql(name)}`
-    return isUnnamed ? `(${holdsName} OR ${isBlankSql(sql)})` : holdsName
+  const names = own.slice(0, COLUMNS_CHECKED.forNames).map((column, at) => {
+    const isUnnamed = column.name === `column ${at + 1}`
+    const holdsName = holdsOwnNameSql(column)
+    return isUnnamed ? `(${holdsName} OR ${isBlankSql(column.sql)})` : holdsName
   })
   return `${isBlank} OR ${names.join(' AND ')}`
 }

@@ -12,7 +12,7 @@ import { isDate } from '../../../io/times.js'
 import { quoted } from '../../../support/text.js'
 import { columnSql } from '../../connect/relations.js'
 import type { SparkSession } from '../../connect/session.js'
-import { type ClusterTable, hasFieldsSql, OWN } from './cluster-table.js'
+import { type ClusterTable, hasFieldsSql, holdsOwnNameSql, OWN } from './cluster-table.js'
 import {
   asText,
   filter,
@@ -151,6 +151,6 @@ function checked({ column, settings }: Use, typed: string, what: string): string
   const before = `--where needs ${what} in the column ${quoted(column.name)}, which holds "`
   const message = `concat(${textSql(before)}, ${text}, '". Fix it, or pass --skip-invalid.')`
   // Spark may try the condition on a header before it leaves the header out.
-  const isNoCell = `${isBlankSql(column.sql)} OR endswith(trim(${text}), ${textSql(column.name)})`
+  const isNoCell = `${isBlankSql(column.sql)} OR ${holdsOwnNameSql(column)}`
   return `coalesce(${typed}, if(${isNoCell}, NULL, raise_error(${message})))`
 }
