@@ -36,10 +36,8 @@ export async function readOnCluster(
   const mergedValue = areRatings ? 'max_by(value, place)' : 'sum(value)'
   const merged = await spark.cachedView(mergeSql(rows, mergedValue, settings))
   const pairCount = await countOf(spark, merged)
-  const view = await keepDenseCore(spark, merged, pairCount, settings)
-
-  const isEmpty = keptRows === 0 || (view !== merged && (await countOf(spark, view)) === 0)
-  if (isEmpty) throw nothingLeftError(rows.label)
+  const { view, size } = await keepDenseCore(spark, merged, pairCount, settings)
+  if (size === 0) throw nothingLeftError(rows.label)
   return { view, repeats: keptRows - pairCount, hasValues: rows.hasValues }
 }
 
@@ -85,8 +83,8 @@ async function keepDenseCore(
   pairs: string,
   pairCount: number,
   { minPerUser = 1, minPerItem = 1 }: ReadSettings,
-): Promise<string> {
-  if (minPerUser === 1 && minPerItem === 1) return pairs
+): Promise<{ view: string; size: number }> {
+  if (minPerUser === 1 && minPerItem === 1) return { view: pairs, size: pairCount }
   const selectCounts = select(
     '*',
     'count(*) OVER (PARTITION BY user) AS items',
@@ -103,7 +101,7 @@ async function keepDenseCore(
     size = await countOf(spark, view)
   } while (size !== sizeBefore)
   inform(spark.task, `The minimum counts left out ${counted(pairCount - size, 'pair')}.`)
-  return view
+  return { view, size }
 }
 
 async function countOf(spark: SparkSession, view: string): Promise<number> {
