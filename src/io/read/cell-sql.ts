@@ -5,7 +5,7 @@ import { type Column, isList, isNested, type Table, VERBATIM } from './tables/ta
 import { wholeIdSql } from './whole-ids.js'
 
 /** For each type of float, the size from which it no longer holds every whole number. */
-const EXACT_BELOW: ReadonlyMap<string, number> = new Map([
+export const EXACT_BELOW: ReadonlyMap<string, number> = new Map([
   ['FLOAT', 2 ** 24],
   ['DOUBLE', 2 ** 53],
 ])

@@ -60,19 +60,23 @@ export async function readInteractions(
   return data
 }
 
-async function openSource(db: Database, source: Source, settings: ReadSettings): Promise<Table[]> {
-  db.task.onProgress?.({ stage: 'reading', completed: 0 })
-  // Loaded here, so that a process that reads no table never pays for the formats' libraries.
-  const { openLaidOut } = await import('./layouts/open.js')
+/** How a table of interactions is to be opened. */
+export function tableRequestFor(db: Database, settings: ReadSettings): TableRequest {
   const { userColumn, itemColumn, valueColumn, timeColumn, eventColumn } = settings
-  const request: TableRequest = {
+  return {
     db,
     format: settings,
     isName: nameRecogniser([userColumn, itemColumn, valueColumn, timeColumn, eventColumn]),
     unsureHeader: 'refuse',
     mayBeOneColumn: false,
   }
-  return openLaidOut(source, request, settings)
+}
+
+async function openSource(db: Database, source: Source, settings: ReadSettings): Promise<Table[]> {
+  db.task.onProgress?.({ stage: 'reading', completed: 0 })
+  // Loaded here, so that a process that reads no table never pays for the formats' libraries.
+  const { openLaidOut } = await import('./layouts/open.js')
+  return openLaidOut(source, tableRequestFor(db, settings), settings)
 }
 
 async function readTables(

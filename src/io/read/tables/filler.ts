@@ -3,8 +3,9 @@ import { isBlankSql } from '../cell-sql.js'
 import type { Column, Table } from './table.js'
 
 /** Only the first columns are looked at, to keep the query small. */
-const COLUMNS_CHECKED_FOR_BLANKS = 50
-const COLUMNS_CHECKED_FOR_NAMES = 2
+export const COLUMNS_CHECKED_FOR_BLANKS = 50
+/** So many cells that hold their columns' names make a row the header again. */
+export const COLUMNS_CHECKED_FOR_NAMES = 2
 const BYTE_ORDER_MARK = 0xfeff
 
 /** SQL that is true for a row of empty cells, or for the header again, as in joined files. */

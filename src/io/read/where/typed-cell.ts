@@ -20,9 +20,9 @@ import {
 import type { Need } from './uses.js'
 
 /** A column with fewer numbers than this is text; with more, it is numbers with faults. */
-const NUMERIC_SHARE = 0.5
+export const NUMERIC_SHARE = 0.5
 /** What DuckDB takes for true or false, apart from 1 and 0. */
-const BOOLEAN_WORD = /^(true|false|yes|no|[tfyn])$/i
+export const BOOLEAN_WORD = /^(true|false|yes|no|[tfyn])$/i
 const ONLY_COLUMN = 0
 
 /** SQL for a cell in a condition, with the type that the condition needs and its column allows. */

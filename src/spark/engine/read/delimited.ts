@@ -1,5 +1,9 @@
 import type { Database } from '../../../io/duckdb.js'
 import type { ReadSettings } from '../../../io/read/options.js'
+import {
+  COLUMNS_CHECKED_FOR_BLANKS,
+  COLUMNS_CHECKED_FOR_NAMES,
+} from '../../../io/read/tables/filler.js'
 import type { Column } from '../../../io/read/tables/table.js'
 import { UndertoneError } from '../../../support/errors.js'
 import { columnSql, filesAt } from '../../connect/relations.js'
@@ -15,8 +19,6 @@ import { delimiterPattern, surveyText, type TextSurvey, withoutQuotedSql } from 
 const UNEVEN = 'undertone_uneven'
 /** Java's pattern for the apostrophe that `removeFormulaGuard` removes. */
 const FORMULA_GUARD = String.raw`^'(?!-\d+(\.\d+)?$)(?='*(\s*[=+\-@]|[\t\r]))`
-/** As in the local reader's test for a row of empty cells, and for the header again. */
-const COLUMNS_CHECKED = { forBlanks: 50, forNames: 2 }
 
 /** Opens CSV and its relatives, so that each cell is the one that the local reader would find. */
 export async function openDelimitedFiles(
@@ -107,10 +109,10 @@ function fieldCountSql({ dialect, names }: TextHead, addedCount: number): string
 }
 
 function isFillerSql(own: readonly Column[], { headerLine }: TextHead): string {
-  const blanks = own.slice(0, COLUMNS_CHECKED.forBlanks).map(({ sql }) => isBlankSql(sql))
+  const blanks = own.slice(0, COLUMNS_CHECKED_FOR_BLANKS).map(({ sql }) => isBlankSql(sql))
   const isBlank = blanks.join(' AND ')
   if (headerLine === undefined) return isBlank
-  const names = own.slice(0, COLUMNS_CHECKED.forNames).map((column, at) => {
+  const names = own.slice(0, COLUMNS_CHECKED_FOR_NAMES).map((column, at) => {
     const isUnnamed = column.name === `column ${at + 1}`
     const holdsName = holdsOwnNameSql(column)
     return isUnnamed ? `(${holdsName} OR ${isBlankSql(column.sql)})` : holdsName

@@ -2,6 +2,7 @@
 import { posix } from 'node:path'
 import { isPartitionFolder } from '../../../io/read/tables/folders/partitions.js'
 import type { LoggedTable } from '../../../io/read/tables/folders/table-finder.js'
+import { ICEBERG_DATA_FOLDER } from '../../../io/read/tables/folders/table-finder.js'
 import { isSparkError } from '../../connect/errors.js'
 import type { SparkSession } from '../../connect/session.js'
 import { findFiles, type Listing, literalPath, splitOrigin } from './listing.js'
@@ -12,9 +13,6 @@ const MARKERS = [
   { format: 'Hudi', folder: '.hoodie', pattern: 'hoodie.properties' },
   { format: 'Iceberg', folder: 'metadata', pattern: '*.metadata.json*' },
 ] as const
-
-/** Iceberg keeps its files here, beside its metadata. */
-const ICEBERG_DATA_FOLDER = 'data'
 
 /** Such a table, with the paths of its markers. */
 export interface FoundTable extends LoggedTable {

@@ -1,6 +1,7 @@
 // From tables with any columns to rows of user, item and value, for MLlib.
 import { LIMITS } from '../../../data/limits.js'
 import { isNumber } from '../../../io/numbers.js'
+import { EXACT_BELOW } from '../../../io/read/cell-sql.js'
 import type { ReadSettings } from '../../../io/read/options.js'
 import { isEmptyValueOne } from '../../../io/read/roles.js'
 import { type Column, isNested } from '../../../io/read/tables/table.js'
@@ -41,11 +42,6 @@ interface RowRules {
   readonly hasTimes: boolean
 }
 
-/** For each type of float, the size from which it no longer holds every whole number. */
-const EXACT_BELOW: ReadonlyMap<string, number> = new Map([
-  ['FLOAT', 2 ** 24],
-  ['DOUBLE', 2 ** 53],
-])
 const LARGEST_FLOAT_SQL = '3.4e38'
 /** A point that only zeros follow. */
 const ZERO_FRACTION = String.raw`\.0+$`

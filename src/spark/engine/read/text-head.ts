@@ -1,7 +1,7 @@
 // The first lines of a text file come here, so that the local reader finds its dialect and header.
 import { writeFile } from 'node:fs/promises'
-import { nameRecogniser } from '../../../data/column-names.js'
 import type { Database } from '../../../io/duckdb.js'
+import { tableRequestFor } from '../../../io/read/interactions.js'
 import { certainLayout, refuseIfDoubtful } from '../../../io/read/layouts/detect.js'
 import type { Opening } from '../../../io/read/layouts/reshaper.js'
 import type { ReadSettings } from '../../../io/read/options.js'
@@ -54,15 +54,7 @@ export async function readHead(
   const lines = (await spark.rows<{ line: string }>(query)).map(({ line }) => line)
   if (lines.some((line) => line.includes('\0'))) throw notUtf8(label)
 
-  const { userColumn, itemColumn, valueColumn, timeColumn, eventColumn } = settings
-  const isName = nameRecogniser([userColumn, itemColumn, valueColumn, timeColumn, eventColumn])
-  const request: TableRequest = {
-    db,
-    format: settings,
-    isName,
-    unsureHeader: 'refuse',
-    mayBeOneColumn: false,
-  }
+  const request = tableRequestFor(db, settings)
   const found = await dialectOf(label, lines, request)
   const { dialect, sample, preamble } = found
   if (sample.length === 0) throw new UndertoneError(`${label} is empty.`)
@@ -79,7 +71,7 @@ export async function readHead(
     names: textColumns(names).map(({ name }) => name),
     headerLine: hasHeader ? lines[sample[0].line - 1] : undefined,
     encoding,
-    isName,
+    isName: request.isName,
   }
 }
 

@@ -6,7 +6,9 @@ import type { ReadSettings } from '../../../io/read/options.js'
 import type { Plan } from '../../../io/read/plan.js'
 import type { Column } from '../../../io/read/tables/table.js'
 import { parseCondition, refusal } from '../../../io/read/where/syntax.js'
+import { BOOLEAN_WORD, NUMERIC_SHARE } from '../../../io/read/where/typed-cell.js'
 import { columnUses, type Need } from '../../../io/read/where/uses.js'
+import { sqlName } from '../../../io/sql.js'
 import { timeNumbersOf } from '../../../io/time-numbers.js'
 import { isDate } from '../../../io/times.js'
 import { quoted } from '../../../support/text.js'
@@ -39,9 +41,6 @@ interface Use {
   readonly settings: ReadSettings
 }
 
-/** A column with fewer numbers than this is text; with more, it is numbers with faults. */
-const NUMERIC_SHARE = 0.5
-const BOOLEAN_WORD = /^(true|false|yes|no|[tfyn])$/i
 /** A whole number that a double may round. */
 const LONG_INTEGER = /^-?\d{16,}$/
 /** A name in backticks, captured. */
@@ -64,7 +63,7 @@ export async function applyWhere(
     return `${cell} AS ${columnSql(column.name)}`
   })
   // To Spark, "event" is a string unless told. To the local reader it is always a column.
-  const quotesNames = table.columns.some(({ name }) => where.includes(doubleQuoted(name)))
+  const quotesNames = table.columns.some(({ name }) => where.includes(sqlName(name)))
   await spark.configure({ 'spark.sql.ansi.doubleQuotedIdentifiers': String(quotesNames) })
 
   const isUneven = `NOT ${hasFieldsSql(table, Object.values(plan.roles))}`
@@ -73,17 +72,13 @@ export async function applyWhere(
   return spark.view(project(kept, [...table.columns.map(({ sql }) => sql), ...Object.values(OWN)]))
 }
 
-function doubleQuoted(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`
-}
-
 /** What the condition wants of a column, if it names it. */
 async function findNeeds(
   db: Database,
   where: string,
   { roles }: Plan,
 ): Promise<(column: Column) => Need | undefined> {
-  const standard = where.replace(BACKTICKED, (_, name) => doubleQuoted(name.replaceAll('``', '`')))
+  const standard = where.replace(BACKTICKED, (_, name) => sqlName(name.replaceAll('``', '`')))
   const uses = await parseCondition(db, standard).then(columnUses, () => undefined)
   return (column) => {
     if (uses) {

@@ -13,7 +13,7 @@ export interface LoggedTable {
 }
 
 /** Iceberg keeps its files here, beside its metadata. */
-const ICEBERG_DATA_FOLDER = 'data'
+export const ICEBERG_DATA_FOLDER = 'data'
 
 /** Finds the table that a file belongs to. It looks into each folder once. */
 export class TableFinder {
