@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest'
 import { ALGORITHM_NAMES } from '../../src/algorithms/registry.js'
 import { readInteractions, readOnSpark, train } from '../../src/index.js'
@@ -112,6 +112,26 @@ test("this machine's rows may follow the cluster's, and the minimums count both"
   const options = { minPerUser: 20 }
   const mixed = await readThere([url('plays.csv'), more], options)
   expect([...mixed]).toEqual([...(await readInteractions([plays, more], options))])
+})
+
+describe('a condition on sources of both sides', () => {
+  const rowOf = (user) => `user,item,count,time\n${user},i,2,2024-03-01\n`
+  const sources = [url('far.csv'), path('near.csv')]
+
+  beforeAll(() => {
+    writeFileSync(path('far.csv'), rowOf('far'))
+    writeFileSync(path('near.csv'), rowOf('near'))
+  })
+
+  test.each(['far', 'near'])('may leave only the %s rows, which keep their times', async (user) => {
+    const data = await readThere(sources, { where: `"user" = '${user}'` })
+    expect([...data]).toEqual([{ user, item: 'i', value: 2, time: Date.UTC(2024, 2, 1) }])
+  })
+
+  test('is refused if it leaves none on either', async () => {
+    const reading = readThere(sources, { where: 'count > 2', minValue: 1 })
+    await expect(reading).rejects.toThrow(/No rows of .*far\.csv,.*near\.csv are left/)
+  })
 })
 
 test('rows that cannot fit are refused before any travels', async () => {

@@ -47,7 +47,7 @@ export async function readInteractions(
   const allRows = await Database.use(options, async (db) => {
     try {
       if (tables === undefined) return await withLogs(db, undefined, logs, settings)
-      const fileRows = await readTables(db, await openSource(db, tables, settings), settings)
+      const fileRows = await readFiles(db, tables, settings)
       return logs.length > 0 ? await withLogs(db, fileRows, logs, settings) : fileRows
     } catch (error) {
       throw explainReadError(error, source)
@@ -72,18 +72,16 @@ export function tableRequestFor(db: Database, settings: ReadSettings): TableRequ
   }
 }
 
-async function openSource(db: Database, source: Source, settings: ReadSettings): Promise<Table[]> {
+/** The rows of files that pass `--where`, which may be none. No minimum is applied. */
+export async function readFiles(
+  db: Database,
+  source: Source,
+  settings: ReadSettings,
+): Promise<Interactions> {
   db.task.onProgress?.({ stage: 'reading', completed: 0 })
   // Loaded here, so that a process that reads no table never pays for the formats' libraries.
   const { openLaidOut } = await import('./layouts/open.js')
-  return openLaidOut(source, tableRequestFor(db, settings), settings)
-}
-
-async function readTables(
-  db: Database,
-  tables: readonly Table[],
-  settings: ReadSettings,
-): Promise<Interactions> {
+  const tables = await openLaidOut(source, tableRequestFor(db, settings), settings)
   checkLimit(rowsIn(tables), LIMITS.rows, 'rows', 'Train on a cluster with --engine spark.')
   return readPlans(db, await planTables(db, tables, settings), settings)
 }

@@ -1,6 +1,5 @@
 import { Interactions } from '../../data/interactions.js'
 import type { Database } from '../../io/duckdb.js'
-import { nothingLeftError } from '../../io/read/failure.js'
 import { readPlans } from '../../io/read/interactions.js'
 import { withoutItemlessEvents } from '../../io/read/itemless.js'
 import type { Plan } from '../../io/read/plan.js'
@@ -21,7 +20,7 @@ interface Downloaded {
   readonly mergedRows: number
 }
 
-/** The rows of paths and tables on the cluster that pass `--where`, as the local reader's. */
+/** The rows of paths and tables on the cluster that pass `--where`, which may be none. */
 export async function fetchRows(
   db: Database,
   names: readonly string[],
@@ -31,6 +30,7 @@ export async function fetchRows(
   const { plans, mergedRows } = await SparkSession.use(options.remote, taskOf(options), (spark) =>
     downloadAll(spark, db, names, options, purpose),
   )
+  if (plans.length === 0) return Interactions.from([])
   const data = await readPlans(db, plans, clusterReadSettings(options))
   return mergedRows > 0 ? new Interactions({ ...data.columns, mergedRows }) : data
 }
@@ -50,7 +50,10 @@ async function downloadAll(
   const counted: Counted[] = []
   for (const source of sources) counted.push(await countRows(spark, source))
   if (settings.where !== undefined) await reportFiltered(spark, counted)
-  if (totalOf(counted) === 0) throw noRowsError(names, settings.where)
+  if (totalOf(counted) === 0) {
+    if (settings.where !== undefined) return { plans: [], mergedRows: 0 }
+    throw new UndertoneError(`${names} has a header but no rows.`)
+  }
 
   const merged = await mergeIfWorthIt(spark, counted[0], purpose)
   const toSend = merged ? [merged] : counted.filter(({ blocks }) => blocks.length > 0)
@@ -64,9 +67,4 @@ async function downloadAll(
     plans.push({ ...plan, table, condition: 'true' })
   }
   return { plans, mergedRows: totalOf(counted) - totalOf(toSend) }
-}
-
-function noRowsError(names: readonly string[], where: string | undefined): UndertoneError {
-  if (where === undefined) return new UndertoneError(`${names} has a header but no rows.`)
-  return nothingLeftError(names)
 }

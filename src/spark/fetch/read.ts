@@ -1,8 +1,8 @@
 import { applyMinimums } from '../../data/filter.js'
-import type { Interactions } from '../../data/interactions.js'
+import { Interactions } from '../../data/interactions.js'
 import { Database } from '../../io/duckdb.js'
 import { explainReadError, nothingLeftError } from '../../io/read/failure.js'
-import { readInteractions } from '../../io/read/interactions.js'
+import { readFiles, readInteractions } from '../../io/read/interactions.js'
 import { withLogs } from '../../io/read/logs/read.js'
 import { separateLogs } from '../../io/read/logs/sources.js'
 import { type ReadOptions, readOptions, type Source } from '../../io/read/options.js'
@@ -29,9 +29,6 @@ interface Run {
   readonly isOnCluster: boolean
   readonly names: string[]
 }
-
-/** The minimums wait until all rows are together. */
-const NO_MINIMUMS = { minValue: undefined, minPerUser: undefined, minPerItem: undefined }
 
 /**
  * Like `readInteractions`, but a Spark cluster reads and filters each URL and each
@@ -60,6 +57,7 @@ export async function readOnSpark(
       throw explainReadError(error, source)
     }
   })
+  if (allRows.size === 0) throw nothingLeftError(source)
   const data = await applyMinimums(allRows, settings, options)
   if (data.size > 0) return data
   throw nothingLeftError(source)
@@ -80,22 +78,29 @@ function runsOf(names: readonly string[]): Run[] {
   return runs
 }
 
+/** A run of which `--where` leaves nothing has no say in the columns. */
 async function readRuns(
   db: Database,
   runs: readonly Run[],
   options: SparkReadOptions,
   purpose: Purpose,
 ): Promise<Interactions> {
+  const settings = resolveOptions(readOptions, options)
   const read = (run: Run): Promise<Interactions> =>
     run.isOnCluster
       ? fetchRows(db, run.names, options, purpose)
-      : readInteractions(run.names, { ...localOptionsOf(options), ...NO_MINIMUMS })
-  const [first, ...others] = runs
-  let rows = await read(first)
-  for (const run of others) {
+      : Database.use(db.task, (own) => readFiles(own, run.names, settings))
+  let rows = Interactions.from([])
+  let firstNames: readonly string[] = []
+  for (const run of runs) {
     const more = await read(run)
-    checkAlike(rows, more, `${first.names} and ${run.names}`, options)
-    rows = await runWithPauses(rows.concatSteps(more), options)
+    if (rows.size === 0) {
+      rows = more
+      firstNames = run.names
+    } else if (more.size > 0) {
+      checkAlike(rows, more, `${firstNames} and ${run.names}`, options)
+      rows = await runWithPauses(rows.concatSteps(more), options)
+    }
   }
   return rows
 }
