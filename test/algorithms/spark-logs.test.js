@@ -44,6 +44,14 @@ describe('the Spark engine', () => {
     await expect(evaluating).rejects.toThrow(refusalOf(flag))
   })
 
+  test.each([{ halfLife: '3d' }, { valueCap: 5 }, { eventWeights: 'view=1' }])(
+    'names the engine that can follow %j on the same cluster',
+    async (options) => {
+      const training = trainOnSpark('log.csv', { remote, ...options })
+      await expect(training).rejects.toThrow('--engine spark-read')
+    },
+  )
+
   test('accepts those options where they are switched off', async () => {
     const training = trainOnSpark('log.csv', { remote, eventColumn: 'none', includeSeen: false })
     await expect(training).rejects.toThrow('sc://')

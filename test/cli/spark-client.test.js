@@ -34,6 +34,10 @@ test.each([
   expect(() => parseAddress(remote, {})).toThrow(withoutSecret)
 })
 
+test('the lack of a server is not blamed on either engine', () => {
+  expect(() => parseAddress(undefined, {})).toThrow(/^No Spark server is named: pass --remote/)
+})
+
 test("Spark's errors become one line, without the token", () => {
   const details =
     'Job aborted due to stage failure: Task 0 failed (TID 3) (10.0.0.1 executor 1): ' +
@@ -58,7 +62,9 @@ test.each([
 
 test('an event log is refused, with the way to bring its events in', async () => {
   const log = await writeLog(path('events'), [eventOf('a', 'x')])
-  await expect(openPairs({}, ['plays.csv', log], {})).rejects.toThrow(/event log.*undertone update/)
+  await expect(openPairs({}, ['plays.csv', log], {})).rejects.toThrow(
+    /event log.*--engine spark-read.*undertone update/,
+  )
 })
 
 test('a closed port gives a clear error', async () => {

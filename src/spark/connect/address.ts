@@ -47,7 +47,7 @@ export function parseAddress(
   const given = remote ?? environment.SPARK_REMOTE
   if (!given) {
     throw new UsageError(
-      '--engine spark needs a server: pass --remote sc://HOST:15002, or set SPARK_REMOTE.',
+      'No Spark server is named: pass --remote sc://HOST:15002, or set SPARK_REMOTE.',
     )
   }
   const [, host, port = DEFAULT_PORT, parameters = ''] = CONNECTION_STRING.exec(given) ?? []

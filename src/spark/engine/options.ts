@@ -61,6 +61,9 @@ export const connectOptionNames: readonly string[] = [
 /** What MLlib's ALS always does. */
 export const MLLIB = { regScaling: 'count', solver: 'exact', biases: false } as const
 
+/** The engines that train with our own kernels, for what MLlib cannot do. */
+const OUR_ENGINES = '--engine spark-read and --engine local'
+
 /** A scheme has at least two letters, so that a Windows drive is none. */
 const URL_START = /^[a-z][a-z0-9+.-]+:\//i
 
@@ -99,10 +102,10 @@ export function checkForMllib(given: object): void {
   refuseOnSpark(
     given,
     ['features', 'newItems', 'newItemReg', 'newItemScale'],
-    'new items are only placed by the local engine',
+    `only ${OUR_ENGINES} place new items`,
   )
-  refuseOnSpark(given, ['halfLife'], 'rows are only weighed by age by the local engine')
-  refuseOnSpark(given, ['valueCap'], 'counts are only capped by the local engine. Use --where')
+  refuseOnSpark(given, ['halfLife'], `only ${OUR_ENGINES} weigh rows by age`)
+  refuseOnSpark(given, ['valueCap'], `only ${OUR_ENGINES} cap counts. Or use --where`)
   refuseEvents(given)
   if (Reflect.get(given, 'includeSeen')) {
     refuseOnSpark(
@@ -115,7 +118,7 @@ export function checkForMllib(given: object): void {
 
 /** Refuses all that names kinds of event, which the cluster does not tell apart. */
 export function refuseEvents(given: object): void {
-  const reason = 'kinds of event are only read by the local engine. Choose rows with --where'
+  const reason = `only ${OUR_ENGINES} read kinds of event. Or choose rows with --where`
   refuseOnSpark(given, eventOptionNames, reason)
   if (Reflect.get(given, 'eventColumn') !== 'none') refuseOnSpark(given, ['eventColumn'], reason)
 }

@@ -40,7 +40,7 @@ async function refuseEventLogs(source: Source): Promise<void> {
   if (log === undefined) return
   throw new UsageError(
     `${log} is an event log, which --engine spark cannot read. ` +
-      'Train on the files, and then run "undertone update" with the log.',
+      'Pass --engine spark-read, or train on the files and then run "undertone update" with the log.',
   )
 }
 
