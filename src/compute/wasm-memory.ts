@@ -96,10 +96,13 @@ export function bytesOf(array: KernelArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
 }
 
+/** The way past the limit of WebAssembly. How to take it depends on the system. */
+export const NATIVE_ADVICE = 'get the native kernels: "undertone doctor" says how'
+
 /** The error for work that does not fit in the module's memory. */
 export function tooLarge(): UndertoneError {
   return new UndertoneError(
     'This needs more than the 4 GB that WebAssembly can address. ' +
-      'Use a lower rank, or install with a C++ compiler to get the native kernels.',
+      `Use a lower rank, or ${NATIVE_ADVICE}.`,
   )
 }

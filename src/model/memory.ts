@@ -1,6 +1,7 @@
 import type { DataSize } from '../algorithms/algorithm.js'
 import { algorithmNamed } from '../algorithms/registry.js'
 import { loadKernels } from '../compute/load.js'
+import { NATIVE_ADVICE } from '../compute/wasm-memory.js'
 import { checkFitsOneArray, exceededArrayLimit, strideOf } from '../matrix/dense.js'
 import { UndertoneError } from '../support/errors.js'
 import { checkMemory } from '../support/memory.js'
@@ -50,7 +51,7 @@ export function checkFitsInMemory(request: FitRequest, size: JobSize, task: Task
   if (bytes <= loadKernels(task).addressableBytes) return
   throw new UndertoneError(
     `${work} needs about ${formatBytes(bytes)}, more than the 4 GB that WebAssembly can address. ` +
-      `${advice}, or install with a C++ compiler.`,
+      `${advice}, or ${NATIVE_ADVICE}.`,
   )
 }
 

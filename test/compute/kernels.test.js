@@ -35,5 +35,5 @@ test('an unknown code path is refused by name', () => {
 
 test('WebAssembly refuses more than it can address', () => {
   const kernels = loadKernels({}, 'wasm')
-  expect(() => createDense(kernels, ROWS_BEYOND_4_GB, HIGH_RANK)).toThrow(/4 GB/)
+  expect(() => createDense(kernels, ROWS_BEYOND_4_GB, HIGH_RANK)).toThrow(/4 GB.*undertone doctor/)
 })
