@@ -1,5 +1,5 @@
 import { UsageError } from '../support/errors.js'
-import { checkOption, flagOf, type OptionValue } from '../support/options.js'
+import { checkValue, flagOf, type OptionValue } from '../support/options.js'
 import { quoted } from '../support/text.js'
 import type { Flag } from './command.js'
 
@@ -44,7 +44,7 @@ export function parseFlag(
   earlier: unknown,
 ): OptionValue | OptionValue[] {
   const parse = (entry: string): OptionValue =>
-    checkOption(name, flag, toNumberIfWanted(flag, entry))
+    checkValue(flagOf(name), flag, toNumberIfWanted(flag, entry))
   if (!flag.many) return parse(text)
   const entries = flag.many === 'commas' ? splitList(name, text) : [text]
   const earlierValues: OptionValue[] = Array.isArray(earlier) ? earlier : []

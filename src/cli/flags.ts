@@ -36,7 +36,6 @@ export function helpWithDefault(flag: Flag): string {
 
 /** What the help and the reference page say beside a flag's first spelling. */
 export function helpOf(flag: Flag): string {
-  if (flag.type === 'boolean') return flag.default ? `do not: ${flag.help}` : flag.help
   const help = helpWithDefault(flag)
   return flag.many === 'again' ? `${help}; may be repeated` : help
 }

@@ -34,7 +34,7 @@ export const eventOptions = {
   targetEvents: {
     type: 'text',
     placeholder: 'KIND,…',
-    help: 'the kinds of event that count as a hit, and as already had; all unless given',
+    help: 'the kinds of event that count as a hit, and as already had; all that weigh more than 0 unless given',
   },
 } as const
 

@@ -38,7 +38,11 @@ export const serveOptions = {
     default: 1_000_000,
     help: 'how many of the latest events lists follow, and retries are recognised among',
   },
-  watch: { type: 'boolean', default: true, help: 'load the model again when its folder changes' },
+  watch: {
+    type: 'boolean',
+    default: true,
+    help: 'do not load the model again when its folder changes',
+  },
   warmUp: {
     type: 'number',
     min: 0,

@@ -42,6 +42,7 @@ interface ChoiceOption extends Described {
 
 interface BooleanOption extends Described {
   readonly type: 'boolean'
+  /** If true, its only flag is the `--no-` form, and `help` says what that does. */
   readonly default?: boolean
 }
 
@@ -122,11 +123,16 @@ function accepts(spec: OptionSpec, value: unknown): value is OptionValue {
 
 /** Returns `value` if `spec` accepts it, and otherwise says what the option must be. */
 export function checkOption(name: string, spec: OptionSpec, value: unknown): OptionValue {
+  return checkValue(`${name} (${flagOf(name)})`, spec, value)
+}
+
+/** The same for an option that messages call `label`. */
+export function checkValue(label: string, spec: OptionSpec, value: unknown): OptionValue {
   const isDuration = typeof value === 'string' && 'unit' in spec && spec.unit === 'days'
   const read = isDuration ? toDays(value) : value
   if (accepts(spec, read)) return read
   const shown = typeof value === 'string' ? quoted(value) : String(value)
-  throw new UsageError(`${name} (${flagOf(name)}) must be ${describeRange(spec)}, not ${shown}.`)
+  throw new UsageError(`${label} must be ${describeRange(spec)}, not ${shown}.`)
 }
 
 /**

@@ -57,6 +57,11 @@ describe('wrong usage exits with 2 and one message', () => {
       [...train, '--engine', 'spark-read', '--num-blocks', 5],
       /needs --engine spark\./,
     ],
+    [
+      'an engine that the command lacks',
+      ['inspect', plays, '--engine', 'spark'],
+      /(?<!\()--engine must be one of local, spark-read, not "spark"/,
+    ],
     ['nobody to recommend for', ['recommend', model], /exactly one of --user/],
     [
       'an unknown output format',

@@ -82,7 +82,7 @@ export const alsOptions = {
   biases: {
     type: 'boolean',
     default: true,
-    help: 'if explicit, fit a mean and user and item biases first',
+    help: 'if explicit, fit the vectors alone, with no mean and no user or item biases',
   },
   damping: {
     type: 'number',
