@@ -1,4 +1,5 @@
 import { alignWith } from '../evaluation/held-out.js'
+import { leastRelevant } from '../evaluation/judge-lists.js'
 import { forEachList, makeLists } from '../evaluation/make-lists.js'
 import { RANKING_METRICS, type RankingMetric } from '../evaluation/metrics.js'
 import type { EvaluateSettings } from '../evaluation/options.js'
@@ -65,15 +66,15 @@ export async function judgeByRepeat(given: RepeatTest, task: TaskOptions): Promi
 }
 
 /** The group of each test pair of the judged users. */
-function groupPairs({ training, test, rows, settings }: RepeatTest): Uint8Array {
+function groupPairs({ models, training, test, rows, settings }: RepeatTest): Uint8Array {
   const { users, items } = alignWith(training, test)
   const had = training.had ?? training.history
   const { offsets, indexes, values } = test.history
-  const leastRelevant = Math.fround(settings.relevantMin ?? -Infinity)
+  const least = leastRelevant(models.model, settings)
   const groups = new Uint8Array(indexes.length).fill(NOT_RELEVANT)
   for (const row of rows) {
     for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
-      if (values[entry] < leastRelevant) continue
+      if (values[entry] < least) continue
       groups[entry] = entryOf(had, users[row], items[indexes[entry]]) < 0 ? FIRST_TIME : REPEATED
     }
   }
