@@ -46,6 +46,8 @@ export type ColdStartOptions = TrainOptions &
     /** The items to hide from training. A random share unless given. */
     coldItems?: Iterable<string>
     k?: number
+    /** The lowest test value that counts as a hit. Any above 0 unless given. */
+    relevantMin?: number
   }
 
 /** Hides some items from training, and measures how much of the loss their features win back. */
@@ -54,8 +56,9 @@ export async function studyColdStart(
   test: Interactions,
   options: ColdStartOptions,
 ): Promise<ColdStartStudy> {
-  const { coldItems: _coldItems, coldShare: _coldShare, k, ...trainOptions } = options
-  const request = toFitRequest(trainOptions)
+  const { coldItems: _coldItems, coldShare: _coldShare, k, relevantMin, ...ofModel } = options
+  const request = toFitRequest(ofModel)
+  const settings = resolveEvaluation({ k, relevantMin })
   const task = taskOf(options)
   if (!options.items) {
     throw new UsageError('The cold-start study needs item metadata: pass --items.')
@@ -70,13 +73,7 @@ export async function studyColdStart(
   const heldOut = await toTargetPairs(test, preparation, task)
   const judge = async (model: OpenModel): Promise<Evaluation> => {
     // All three leave out the same pairs, so that their lists can be compared.
-    const assessment = await assess(
-      model,
-      heldOut,
-      seenIn(all, request),
-      resolveEvaluation({ k }),
-      quietly(task),
-    )
+    const assessment = await assess(model, heldOut, seenIn(all, request), settings, quietly(task))
     return assessment.evaluation
   }
   const unaware = await fitModel(warm, request, task)

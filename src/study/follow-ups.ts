@@ -30,7 +30,7 @@ export async function followUp(
 }
 
 function curveOfWinner({ winner }: Refit, parts: Split, plan: StudyPlan): Promise<LearningCurve> {
-  const { k, relevantMin, seed } = plan.settings
+  const { k, seed } = plan.settings
   const options = {
     algorithm: winner.algorithm,
     ...winner.options,
@@ -38,7 +38,6 @@ function curveOfWinner({ winner }: Refit, parts: Split, plan: StudyPlan): Promis
     ...plan.task,
     metric: plan.judging.metric,
     k,
-    relevantMin,
     seed,
   }
   return learningCurve(parts.train, parts.validation, options as LearningCurveOptions)
@@ -69,6 +68,7 @@ async function coldStartOfWinner(
 }
 
 /** The options that say what counts as a hit. */
-function aimOf({ options: { includeSeen, eventWeights, targetEvents } }: StudyPlan): RunOptions {
-  return { includeSeen, eventWeights, targetEvents }
+function aimOf({ options }: StudyPlan): RunOptions {
+  const { relevantMin, includeSeen, eventWeights, targetEvents } = options
+  return { relevantMin, includeSeen, eventWeights, targetEvents }
 }
