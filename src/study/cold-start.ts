@@ -83,7 +83,7 @@ export async function studyColdStart(
   const placed = await applyItemTable(aware, options.items, newItemSettings, task)
   const floor = await judge(unaware)
   const result = await judge(placed)
-  const informed = await fitModel(all, request, task)
+  const informed = await fitModel(all, { ...request, catalogue }, task)
   const ceiling = await judge(informed)
   const coldItems = all.itemIds.size - warm.itemIds.size
   return { coldItems, newItems: placed.newItems, floor, result, ceiling }

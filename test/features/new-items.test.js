@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest'
-import { ItemTable, split, studyColdStart, train } from '../../src/index.js'
+import { evaluate, ItemTable, split, studyColdStart, train } from '../../src/index.js'
 import { Random } from '../../src/support/random.js'
-import { listener, rowsOf, tasteOf } from '../helpers/data.js'
+import { listener, rowsOf, tasteOf, tastes } from '../helpers/data.js'
 import { all, ids, newIds, warm } from './catalogue.js'
 
 function tableOf(featuresOf) {
@@ -88,6 +88,14 @@ test('the study finds floor < result < ceiling', async () => {
   const { floor, result, ceiling } = await studyColdStart(parts.train, parts.test, options)
   expect(result.metrics.ndcg).toBeGreaterThan(floor.metrics.ndcg)
   expect(ceiling.metrics.ndcg).toBeGreaterThan(result.metrics.ndcg)
+})
+
+test("a blend's ceiling has the features, as its result has", async () => {
+  const parts = split(tastes({ users: 200, items: 300 }))
+  const options = { algorithm: 'blend', items: byGenre }
+  const { ceiling } = await studyColdStart(parts.train, parts.test, options)
+  const { metrics } = await evaluate(await train(parts.train, options), parts.test)
+  expect(ceiling.metrics.ndcg).toBe(metrics.ndcg)
 })
 
 test('metadata for other ids is refused, with both kinds of id', async () => {
