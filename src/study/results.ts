@@ -23,7 +23,7 @@ import { modelPath } from './outputs.js'
 import type { StudyPlan } from './plan.js'
 import type { Refit } from './refit.js'
 import { isTestLatest, timelineOf } from './timeline.js'
-import { trainWordsOf } from './train-flags.js'
+import { newItemWordsOf, trainWordsOf } from './train-flags.js'
 
 /** What the steps of a study gave. */
 interface Findings {
@@ -56,7 +56,10 @@ export async function gatherResults(findings: Findings, plan: StudyPlan): Promis
     seconds: plan.elapsed(),
   }
   const { headline, detail } = verdictOf(results)
-  const trainWords = trainWordsOf(results.winner, modelPath(plan.options.out ?? '.'))
+  const trainWords = [
+    ...trainWordsOf(results.winner, modelPath(plan.options.out ?? '.')),
+    ...newItemWordsOf(plan.options),
+  ]
   return {
     format: 'undertone-results',
     conclusion: `${headline} ${detail}`,

@@ -1,8 +1,10 @@
 import { algorithmNamed } from '../algorithms/registry.js'
 import { UNNAMED_KIND } from '../data/event-column.js'
 import type { EventKind } from '../data/events.js'
+import { newItemOptions } from '../features/options.js'
 import type { ModelInfo } from '../model/results.js'
 import { flagOf } from '../support/options.js'
+import type { RunOptions } from './options.js'
 
 /** The words with which `undertone train` gives the model that is saved in `folder` again. */
 export function trainWordsOf(model: ModelInfo, folder: string): string[] {
@@ -11,6 +13,15 @@ export function trainWordsOf(model: ModelInfo, folder: string): string[] {
   if (model.composition) words.push('--init', folder)
   if (model.includeSeen) words.push('--include-seen')
   return [...words, ...eventWordsOf(model.events ?? [])]
+}
+
+/** The words that say what a run made of its item table. A model does not keep them all. */
+export function newItemWordsOf(options: RunOptions): string[] {
+  if (!options.items) return []
+  return Object.keys(newItemOptions).flatMap((name) => {
+    const value = Reflect.get(options, name)
+    return value === undefined ? [] : [flagOf(name), String(value)]
+  })
 }
 
 function optionWordsOf({ algorithm, options }: ModelInfo): string[] {

@@ -13,7 +13,7 @@ const LATEST_NOTE = html`
 /** The command that trains the saved model again. */
 export function repeatSection(results: RunResults): Section {
   const { trainFlags, winner, isTestLatest } = results
-  const usesItems = winner.hasTitles || winner.newItems !== undefined
+  const usesItems = winner.attributes !== undefined || winner.newItems !== undefined
   const inputs = usesItems ? 'DATA --items ITEMS' : 'DATA'
   const command = `undertone train ${inputs} --out new-model ${trainFlags}`
   const body = html`
