@@ -13,7 +13,7 @@ import { encodeFeatures } from './encoding.js'
 import { withNewItems } from './extend.js'
 import { learnMapping, type NewItems } from './mapping.js'
 import type { NewItemSettings } from './options.js'
-import { choosePlacement } from './placement.js'
+import { choosePlacement, isHarmless } from './placement.js'
 import { REHEARSAL_METRIC } from './rehearsal.js'
 
 const SCORE_DECIMALS = 4
@@ -111,6 +111,9 @@ function reportPlacement(
     inform(task, `${placed}: ${effect}.`)
   } else {
     const verdict = `The item features do not help: at best, ${effect}`
-    warn(task, `${verdict}. ${placed}, low enough to stay out of the way.`)
+    const outlook = isHarmless(scale)
+      ? ', low enough to stay out of the way'
+      : '. Without --new-item-scale they would be kept out of the way'
+    warn(task, `${verdict}. ${placed}${outlook}.`)
   }
 }

@@ -64,6 +64,11 @@ export async function choosePlacement(
   }
 }
 
+/** Whether new items stay out of the way at this scale. One that was given may be higher. */
+export function isHarmless(scale: number): boolean {
+  return scale <= HARMLESS_SCALE
+}
+
 async function bestCandidate(
   rehearsal: Rehearsal,
   regs: readonly number[],

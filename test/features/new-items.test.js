@@ -14,6 +14,8 @@ const byTags = tableOf((item, at) => ({
 }))
 const byGenre = tableOf((item) => ({ genre: `g${tasteOf(item)}` }))
 const byYear = tableOf((item, at) => ({ year: at % 7 === 0 ? 'NA' : 1950 + 10 * tasteOf(item) }))
+const random = new Random(1)
+const byChance = tableOf(() => ({ tag: `t${random.below(12)}` }))
 
 const onlyNew = (list) => list.filter(({ isNew }) => isNew)
 
@@ -50,13 +52,18 @@ describe.each([
 })
 
 test('features that say nothing are called that, and new items stay out of the lists', async () => {
-  const random = new Random(1)
-  const items = tableOf(() => ({ tag: `t${random.below(12)}` }))
   const heard = listener()
-  const model = await train(warm, { rank: 8, items, ...heard.options })
+  const model = await train(warm, { rank: 8, items: byChance, ...heard.options })
   expect(heard.text()).toContain('warning: The item features do not help')
+  expect(heard.text()).toContain('low enough to stay out of the way')
   const listed = ['u1', 'u2', 'u3'].flatMap((user) => model.recommend(user))
   expect(onlyNew(listed)).toEqual([])
+})
+
+test('a high scale that was given for such features is not called low', async () => {
+  const heard = listener()
+  await train(warm, { rank: 8, items: byChance, newItemScale: 3, ...heard.options })
+  expect(heard.text()).toMatch(/do not help.*scale 3\)\. Without --new-item-scale/)
 })
 
 describe('a model with new items', () => {

@@ -54,6 +54,15 @@ test("a blend's new items are put down to its ranker", () => {
   expect(markup).toMatch(/7 items with no interactions.*Its ranker learned/)
 })
 
+test.each([
+  [0.25, 'so new items are kept low'],
+  [3, 'but the scale is as given'],
+])('features that do not help, at scale %d, are followed by "%s"', (scale, words) => {
+  const validation = { floor: 0.2, result: 0.1, helps: false }
+  const newItems = { count: 7, method: 'ridge', reg: 1, scale, validation }
+  expect(markupOf(coldStartSection({ algorithm: 'als', newItems }))).toContain(words)
+})
+
 test.each([[[30]], [[10, 20]], [[1, 100]]])(
   'trials with no half-life stand to the right of those with %j',
   (halfLives) => {

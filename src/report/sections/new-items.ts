@@ -1,5 +1,6 @@
 import { type AlgorithmName, algorithmTitle } from '../../algorithms/registry.js'
 import { metricTitle } from '../../evaluation/metrics.js'
+import { isHarmless } from '../../features/placement.js'
 import type { ModelInfo } from '../../model/results.js'
 import type { NewItemsRecord } from '../../model/state.js'
 import { counted } from '../../support/text.js'
@@ -43,13 +44,14 @@ function describeStandIn(algorithm: AlgorithmName): Html {
 function describePlacement({ count, method, scale, validation }: NewItemsRecord): Html {
   return html`
     <p>The saved model places ${counted(count, 'item')} with no interactions by their features
-      (${method}, scale ${scale}). ${describeCheck(validation)}</p>`
+      (${method}, scale ${scale}). ${describeCheck(validation, scale)}</p>`
 }
 
-function describeCheck(check: NewItemsRecord['validation']): string {
+function describeCheck(check: NewItemsRecord['validation'], scale: number): string {
   if (!check) return 'Whether that helps was not checked.'
   const change = `from ${score(check.floor)} to ${score(check.result)}`
-  const verdict = check.helps ? 'help' : 'do not clearly help, so new items are kept low'
+  const outlook = isHarmless(scale) ? 'so new items are kept low' : 'but the scale is as given'
+  const verdict = check.helps ? 'help' : `do not clearly help, ${outlook}`
   return `On items held out from training, that takes NDCG ${change}: the features ${verdict}.`
 }
 
