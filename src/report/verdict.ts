@@ -8,7 +8,7 @@ import {
 } from '../evaluation/metrics.js'
 import { percent, range, score, signed } from './format.js'
 import { subjectOf } from './names.js'
-import type { Difference, StudyResults } from './results.js'
+import type { StudyResults } from './results.js'
 
 /** From this ratio on, "3.0 times as well" reads better than "200% better". */
 const LEAST_MULTIPLE = 2
@@ -39,6 +39,8 @@ export function verdictOf(results: StudyResults): Verdict {
     sentences.push(
       `The difference is ${signed(testOverPopularity.mean)} (95% interval ${interval}).`,
     )
+  } else {
+    sentences.push('The difference has no interval, so chance cannot be ruled out.')
   }
   if (winner.includeSeen) sentences.push('Both may list items that a user has had before.')
   return { headline: `${name} ${claimOf(results)} ${rival}.`, detail: sentences.join(' ') }
@@ -54,7 +56,10 @@ function claimOf({ metric, test, testPopularity, testOverPopularity }: StudyResu
   const own = Number(test.metrics[metric])
   const baseline = Number(testPopularity.metrics[metric])
   const isBetter = merit(metric, own) > merit(metric, baseline)
-  if (!isBetter || mayBeZero(testOverPopularity)) return 'is not clearly better than'
+  const interval = testOverPopularity?.interval
+  if (isBetter && !interval) return 'scored better in this test than'
+  const isSure = interval?.every((end) => merit(metric, end) > merit(metric, 0))
+  if (!isBetter || !isSure) return 'is not clearly better than'
 
   const ratio = own / baseline
   if (isLowerBetter(metric)) return `predicts ratings with ${percent(1 - ratio)} less error than`
@@ -66,10 +71,4 @@ function claimOf({ metric, test, testPopularity, testOverPopularity }: StudyResu
 /** Whether a metric is an amount of error. */
 export function isLowerBetter(metric: TuningMetric): boolean {
   return merit(metric, 1) < merit(metric, 0)
-}
-
-function mayBeZero(difference: Difference | undefined): boolean {
-  if (!difference?.interval) return false
-  const [low, high] = difference.interval
-  return low <= 0 && high >= 0
 }
