@@ -41,8 +41,8 @@ export function planSearch(algorithm: AlgorithmName, options: object): SearchPla
   const kindsOfModel = new Set(all.map((settings) => declared.predictsRatings(settings)))
   if (kindsOfModel.size > 1 && FEEDBACK_OPTION in lists) {
     throw new UsageError(
-      `${flagOf(FEEDBACK_OPTION)} cannot be a list: the two kinds merge repeats differently. ` +
-        'Tune each on its own.',
+      `${flagOf(FEEDBACK_OPTION)} cannot be a list: it also says how repeated validation rows ` +
+        'merge, so the two kinds may not be judged on the same hits. Tune each on its own.',
     )
   }
   return { fixed, lists, example: all[0] }

@@ -30,6 +30,25 @@ describe('a grid of models that merge repeats differently', () => {
   })
 })
 
+describe('the two kinds of feedback', () => {
+  const PAIRS = valued('a x 5, a y 5, b y 5')
+  const TWICE = valued('b x 2, b x 2')
+  const JUDGING = { validation: TWICE, relevantMin: 4, trials: 1, metric: 'recall' }
+
+  test.each([
+    ['implicit', 1],
+    ['explicit', 0],
+  ])('find different hits in the same rows: %s has a recall of %d', async (feedback, recall) => {
+    const { best } = await tune(PAIRS, { ...JUDGING, feedback })
+    expect(best.score).toBe(recall)
+  })
+
+  test('are therefore refused as a list', async () => {
+    const tuning = tune(PAIRS, { ...JUDGING, feedback: ['implicit', 'explicit'] })
+    await expect(tuning).rejects.toThrow('may not be judged on the same hits')
+  })
+})
+
 test.each(ALGORITHM_NAMES)('the first trial of %s is at its defaults', async (algorithm) => {
   const { best } = await tune(data, { algorithm, validation, trials: 1 })
   const { rank } = best.options
