@@ -6,10 +6,10 @@ import type { OpenModel } from '../model/state.js'
 import type { TrainingData } from '../model/training-data.js'
 import type { OptionValues } from '../support/options.js'
 import { quietly } from '../support/task.js'
+import { Stopwatch } from '../tuning/clock.js'
 import type { Fold } from '../tuning/folds.js'
 import type { Trial } from '../tuning/trial.js'
 import type { StudyPlan } from './plan.js'
-import { stopwatch } from './progress.js'
 
 /** What all algorithms of a comparison share. */
 export interface Contest {
@@ -59,9 +59,9 @@ export async function assessOnValidation(
   model: OpenModel,
   { fold, plan }: Contest,
 ): Promise<Pick<Finding, 'assessment' | 'secondsToAssess'>> {
-  const elapsed = stopwatch()
+  const stopwatch = new Stopwatch()
   const ratingMetrics = plan.goal.isExplicit && model.predictsRatings
   const settings = { ...plan.judging.settings, ratingMetrics }
   const assessment = await assess(model, fold.validation, undefined, settings, quietly(plan.task))
-  return { assessment, secondsToAssess: elapsed() }
+  return { assessment, secondsToAssess: stopwatch.seconds }
 }

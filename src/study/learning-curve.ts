@@ -19,10 +19,10 @@ import { checkOption, type Given } from '../support/options.js'
 import { runWithPauses } from '../support/pauses.js'
 import { inform, quietly, type TaskOptions, taskOf } from '../support/task.js'
 import { formatSeconds } from '../support/text.js'
+import { Stopwatch } from '../tuning/clock.js'
 import { limitUsersSteps } from '../tuning/folds.js'
 import { type Judging, type judgingOptions, resolveJudging } from '../tuning/judging.js'
 import { seenIn, sizeOf } from './checks.js'
-import { stopwatch } from './progress.js'
 import { toFitRequest } from './train.js'
 
 const DEFAULT_SHARES = [0.05, 0.1, 0.25, 0.5, 1]
@@ -131,10 +131,10 @@ async function prepareCurve(
 async function measure(part: Interactions, setup: CurveSetup): Promise<Measurement> {
   const { request, judging, heldOut, seen } = setup
   const task = quietly(setup.task)
-  const elapsed = stopwatch()
+  const stopwatch = new Stopwatch()
   const training = await prepare(part, setup.preparation, task)
   const model = await fitModel(training, { ...request, coldStart: 'popular' }, task)
-  const seconds = elapsed()
+  const seconds = stopwatch.seconds
 
   const knowsAnItem = heldOut.itemIds.indexesIn(model.itemIds).some((item) => item >= 0)
   if (!knowsAnItem) return { score: null, seconds }

@@ -20,11 +20,12 @@ import {
 import { runWithPauses, type Steps } from '../support/pauses.js'
 import { type TaskOptions, taskOf, taskOptionNames } from '../support/task.js'
 import { defaultBudget } from '../tuning/budget.js'
+import { Stopwatch } from '../tuning/clock.js'
 import { type Judging, resolveJudging } from '../tuning/judging.js'
 import { checkColorSource, warnIfRatings } from './checks.js'
 import { type RunOptions, studyOptions } from './options.js'
 import { checkRunTarget } from './outputs.js'
-import { StudyProgress, stopwatch } from './progress.js'
+import { StudyProgress } from './progress.js'
 import { planParts } from './split.js'
 
 /** About what the maps and the report take at their default sizes. */
@@ -80,7 +81,8 @@ export interface StudyPlan {
  * the plan concludes from rows, it concludes from the training part alone.
  */
 export async function planStudy(data: Interactions, options: RunOptions): Promise<StudyPlan> {
-  const elapsed = stopwatch()
+  const stopwatch = new Stopwatch()
+  const elapsed = (): number => stopwatch.seconds
   refuseUnknownOptions(options, RUN_OPTION_NAMES, 'run', taskOptionNames)
   const mapSettings = resolveMapSettings(options)
   if (options.out !== undefined) await checkRunTarget(options.out)

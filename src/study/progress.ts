@@ -2,12 +2,6 @@ import { merit, type TuningMetric } from '../evaluation/metrics.js'
 import type { Progress, TaskOptions } from '../support/task.js'
 import type { Trial } from '../tuning/trial.js'
 
-/** Starts a stopwatch, and returns a function that reads it in seconds. */
-export function stopwatch(): () => number {
-  const start = performance.now()
-  return () => (performance.now() - start) / 1000
-}
-
 interface ProgressSetup {
   readonly elapsed: () => number
   /** In seconds. Undefined where a number of trials limits the study. */

@@ -8,12 +8,12 @@ import { learnFrom } from '../model/lesson.js'
 import { checkFitsInMemory } from '../model/memory.js'
 import { type OpenModel, withScorer } from '../model/state.js'
 import { UndertoneError } from '../support/errors.js'
+import { Stopwatch } from '../tuning/clock.js'
 import type { Trial } from '../tuning/trial.js'
 import { sizeOf } from './checks.js'
 import type { Contest, Finding, LeftOut } from './contest.js'
 import { assessOnValidation, fixedOptionsOf } from './contest.js'
 import { requestFor, type StudyPlan } from './plan.js'
-import { stopwatch } from './progress.js'
 import { secondsOf, type Turn } from './turns.js'
 
 /** Fitting its members again, on more rows, takes about this many times their best trials. */
@@ -47,7 +47,7 @@ async function teach(turn: Turn, earlier: readonly Finding[], contest: Contest):
   const { algorithm } = turn
   const { plan, parts, fold, allValidation } = contest
   const { task } = plan
-  const elapsed = stopwatch()
+  const stopwatch = new Stopwatch()
   const options = resolveSettings(algorithm, fixedOptionsOf(algorithm, plan))
   const catalogue = await catalogueFor(algorithm, plan.options.items, plan.settings, task)
   const untaught = { ...requestFor({ algorithm, options }, plan), catalogue }
@@ -64,7 +64,7 @@ async function teach(turn: Turn, earlier: readonly Finding[], contest: Contest):
   const state = await unfittedState(past, request, lesson.composition, task)
   const model = withScorer(state, loadKernels(task), await lesson.fairScorer())
   const assessed = await assessOnValidation(model, contest)
-  const best = trialOf(request, assessed.assessment, elapsed(), plan)
+  const best = trialOf(request, assessed.assessment, stopwatch.seconds, plan)
   plan.progress.consider(best)
   return { best, trials: [best], warnings: [], model, request, ...assessed, canWin: true }
 }
