@@ -3,7 +3,6 @@ import { algorithmTitle, DEFAULT_ALGORITHM, resolveSettings } from '../algorithm
 import type { Side } from '../algorithms/scorer.js'
 import { orderByScore } from '../compute/ranked.js'
 import type { ItemTable } from '../data/item-table.js'
-import type { TextList } from '../data/text-list.js'
 import { takeVectors } from '../matrix/dense.js'
 import { allIndexes } from '../matrix/indexes.js'
 import { itemBatches } from '../model/bulk.js'
@@ -77,7 +76,6 @@ interface MapSetup {
   readonly model: OpenModel
   readonly factors: Factors
   readonly labelling: Labelling
-  readonly titles: TextList | undefined
   readonly settings: Resolved<typeof mapOptions>
   readonly task: TaskOptions
 }
@@ -98,11 +96,10 @@ export async function drawMaps(
 
   const labelled = mapItems > 0 ? shownItems : allIndexes(model.itemIds.size)
   const labelling = labelItems(model, labelled, items, colorBy)
-  const titles = model.titles ?? items?.titlesFor(model.itemIds)
   const factors = model.scorer.factors ?? (await standInFactors(model, seed, task))
   if (!factors) return []
 
-  const setup = { model, factors, labelling, titles, settings, task }
+  const setup = { model, factors, labelling, settings, task }
   const maps: PointMap[] = []
   if (shownItems.length > 0) maps.push(await itemMap(shownItems, setup))
   if (shownUsers.length > 0) maps.push(await userMap(shownUsers, setup))
@@ -120,7 +117,7 @@ async function standInFactors(
 }
 
 async function itemMap(shown: Int32Array, setup: MapSetup): Promise<PointMap> {
-  const { model, labelling, titles } = setup
+  const { model, labelling } = setup
   const total = model.itemIds.size
   const which =
     shown.length < total ? `A sample: the ${formatCount(shown.length)} most popular of` : 'All'
@@ -131,16 +128,16 @@ async function itemMap(shown: Int32Array, setup: MapSetup): Promise<PointMap> {
     labelNames: labelling.names,
     points: await layOut('items', shown, setup),
     ids: Array.from(shown, (item) => model.itemIds.at(item)),
-    titles: Array.from(shown, (item) => titles?.at(item) ?? ''),
+    titles: Array.from(shown, (item) => model.titles?.at(item) ?? ''),
     labels: Array.from(shown, labelling.of),
   }
 }
 
 async function userMap(shown: Int32Array, setup: MapSetup): Promise<PointMap> {
-  const { model, labelling, titles, task } = setup
+  const { model, labelling, task } = setup
   const ids = Array.from(shown, (user) => model.userIds.at(user))
   const tops = await topItemsOf(ids, model, task)
-  const nameOf = (item: number): string => titles?.at(item) || model.itemIds.at(item)
+  const nameOf = (item: number): string => model.titles?.at(item) || model.itemIds.at(item)
   const lastLabel = labelling.names.length - 1
 
   const total = model.userIds.size
