@@ -30,10 +30,7 @@ interface ReadSegment {
 const MOST_SOUGHT_TEXTS = 32
 
 /** The files of a log with their commits, oldest first, one file in memory at a time. */
-export async function* readSegments(
-  folder: string,
-  reading: Reading = {},
-): AsyncGenerator<ReadSegment> {
+export async function* readSegments(folder: string, reading: Reading): AsyncGenerator<ReadSegment> {
   const { from = 0, until = Infinity, signal } = reading
   for (const segment of await segmentsOf(folder)) {
     signal?.throwIfAborted()
