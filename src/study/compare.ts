@@ -3,7 +3,7 @@ import type { Split } from '../data/split.js'
 import type { Assessment } from '../evaluation/evaluate.js'
 import type { FitRequest } from '../model/fit.js'
 import { prepare, toTargetPairs } from '../model/training-data.js'
-import type { Comparison, Contender } from '../report/results.js'
+import { type Comparison, type Contender, ranked } from '../report/results.js'
 import { runWithPauses } from '../support/pauses.js'
 import { inform, informInDetail } from '../support/task.js'
 import { limitUsersSteps, warnOfLeaks } from '../tuning/folds.js'
@@ -14,10 +14,15 @@ import { searchOne } from './search.js'
 import { teachOne } from './teach.js'
 import { isTaught, turnsOf } from './turns.js'
 
-/** The comparison, and how to fit each contender again. */
-export interface Compared {
+/** The best contender, and what fits it again on other data. */
+export interface Winner {
+  readonly contender: Contender
+  readonly request: FitRequest
+}
+
+interface Compared {
   readonly comparison: Comparison
-  readonly requests: ReadonlyMap<AlgorithmName, FitRequest>
+  readonly winner: Winner
 }
 
 /** Gives each algorithm its turn on the validation data, and sets its best beside the baseline. */
@@ -48,17 +53,19 @@ export async function compareAlgorithms(parts: Split, plan: StudyPlan): Promise<
   plan.progress.report()
 
   const [baseline, ...rivals] = findings
+  const contenders = [
+    contenderOf(baseline, undefined, plan),
+    ...rivals.map((finding) => contenderOf(finding, baseline.assessment, plan)),
+  ]
   const comparison = {
-    contenders: [
-      contenderOf(baseline, undefined, plan),
-      ...rivals.map((finding) => contenderOf(finding, baseline.assessment, plan)),
-    ],
+    contenders,
     skipped,
     trials: findings.filter(({ canWin }) => canWin).flatMap(({ trials }) => trials),
     validationUsers: contest.fold.validation.userIds.size,
   }
-  const requests = new Map(findings.map(({ request }) => [request.algorithm, request]))
-  return { comparison, requests }
+  const [best] = ranked({ contenders, metric: plan.judging.metric })
+  const { request } = findings[contenders.indexOf(best)]
+  return { comparison, winner: { contender: best, request } }
 }
 
 async function prepareContest(parts: Split, plan: StudyPlan): Promise<Contest> {

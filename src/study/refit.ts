@@ -6,14 +6,13 @@ import { newItemOptions } from '../features/options.js'
 import { fitModel } from '../model/fit.js'
 import type { OpenModel } from '../model/state.js'
 import { prepare, type TrainingData } from '../model/training-data.js'
-import { type Contender, ranked } from '../report/results.js'
+import type { Contender } from '../report/results.js'
 import { resolveOptions } from '../support/options.js'
 import { runWithPauses } from '../support/pauses.js'
 import { inform, quietly, type TaskOptions, warn } from '../support/task.js'
 import { describeOptions } from '../support/text.js'
-import type { Compared } from './compare.js'
+import type { Winner } from './compare.js'
 import type { StudyPlan } from './plan.js'
-import { requestFor } from './plan.js'
 
 /** The winner of a comparison, trained again on all but the test data. */
 export interface Refit {
@@ -27,14 +26,13 @@ export interface Refit {
   readonly withoutNewItems: OpenModel
 }
 
-/** Picks the best contender, and trains it on the training and validation data together. */
+/** Trains the winner on the training and validation data together. */
 export async function refitWinner(
-  { comparison: { contenders }, requests }: Compared,
+  { contender: winner, request }: Winner,
   parts: AutoSplit,
   plan: StudyPlan,
 ): Promise<Refit> {
   const { options, task } = plan
-  const [winner] = ranked({ contenders, metric: plan.judging.metric })
   const { algorithm, options: settings } = winner
   for (const warning of winner.warnings) warn(task, warning)
   inform(
@@ -48,8 +46,7 @@ export async function refitWinner(
     (await runWithPauses(parts.train.concatSteps(asLatest(parts.validation, parts.train)), task))
   const predictsRatings = algorithmNamed(algorithm).predictsRatings(settings)
   const training = await prepare(rows, { ...plan.preparation, predictsRatings }, quietly(task))
-  const request = { ...(requests.get(algorithm) ?? requestFor(winner, plan)), measuresLoss: true }
-  const fitted = await fitModel(training, request, withoutLosses(task))
+  const fitted = await fitModel(training, { ...request, measuresLoss: true }, withoutLosses(task))
   const model = options.items
     ? await applyItemTable(fitted, options.items, resolveOptions(newItemOptions, options), task)
     : fitted
