@@ -10,6 +10,7 @@ import {
 } from '../support/options.js'
 import { runAtOnce, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
+import { indexesOf } from './given-ids.js'
 import { Interactions } from './interactions.js'
 import { distinctPairs } from './matrix.js'
 
@@ -101,9 +102,6 @@ function* placesByPopularity(data: Interactions): Steps<Int32Array> {
 function flagUsers(data: Interactions, listed: Interactions | Iterable<string>): Uint8Array {
   const ids = listed instanceof Interactions ? listed.columns.userIds : listed
   const flags = new Uint8Array(data.userCount)
-  for (const id of ids) {
-    const user = data.columns.userIds.indexOf(id)
-    if (user >= 0) flags[user] = 1
-  }
+  for (const user of indexesOf(data.columns.userIds, ids, 'keepUsers')) flags[user] = 1
   return flags
 }

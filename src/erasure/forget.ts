@@ -1,5 +1,5 @@
+import { listed } from '../data/given-ids.js'
 import { idOfLog } from '../events/folder.js'
-import { listed } from '../model/ids.js'
 import { readManifest } from '../model/store/manifest.js'
 import { MODEL_FOLDER } from '../model/store/model.js'
 import { UsageError } from '../support/errors.js'

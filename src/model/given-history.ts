@@ -2,10 +2,10 @@ import { toLogTime } from '../data/clock.js'
 import { UNNAMED_KIND } from '../data/event-column.js'
 import type { EventLog } from '../data/event-log.js'
 import { type EventKind, kindNamed } from '../data/events.js'
+import { indexOfId, isObject, listed } from '../data/given-ids.js'
 import { indexesBetween } from '../matrix/indexes.js'
 import { UsageError } from '../support/errors.js'
 import { quoted } from '../support/text.js'
-import { indexOfId, isObject, listed } from './ids.js'
 import type { OpenModel } from './state.js'
 
 /** An item of a history: alone, or with what else is known of that row. */

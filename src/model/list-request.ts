@@ -1,4 +1,5 @@
 import type { Filter } from '../compute/ranked.js'
+import { indexesOf } from '../data/given-ids.js'
 import type { IdIndex } from '../data/id-index.js'
 import { indexesWhere } from '../matrix/indexes.js'
 import { takeRows, unionOf } from '../matrix/reshape.js'
@@ -8,7 +9,6 @@ import { flagOf, type Given, type OptionSpecs, resolveOptions } from '../support
 import type { Attribute } from './attributes/attribute.js'
 import type { Selection } from './attributes/selection.js'
 import { wantedAttributes } from './attributes/table.js'
-import { indexesOf } from './ids.js'
 import { type RuleOptions, resolveRules, ruleOptionNames } from './rules/options.js'
 import { type Rules, rulesFor, selectionFor } from './rules/rules.js'
 import { type ColdStart, coldStartOption, type OpenModel } from './state.js'

@@ -1,3 +1,4 @@
+import { indexOfId, listed } from '../data/given-ids.js'
 import { HeldEvents } from '../data/held-events.js'
 import type { Interactions } from '../data/interactions.js'
 import { writeTable } from '../io/write/table.js'
@@ -15,7 +16,7 @@ import {
 import { itemBatches, userBatches } from './bulk.js'
 import { explainScore } from './explain.js'
 import { forgetUsers } from './forget.js'
-import { indexOfId, knownIndex, listed } from './ids.js'
+import { knownIndex } from './ids.js'
 import {
   itemOptionNames,
   type ListOptions,

@@ -1,6 +1,7 @@
 import type { Subjects } from '../algorithms/scorer.js'
 import { knownSubjects } from '../algorithms/subjects.js'
 import { type EventLog, hadSteps } from '../data/event-log.js'
+import { indexOfId, isObject } from '../data/given-ids.js'
 import { SparseBuilder } from '../matrix/builder.js'
 import { offsetsOf } from '../matrix/indexes.js'
 import { once } from '../support/once.js'
@@ -13,7 +14,6 @@ import {
   savedRows,
   valueOutOfRange,
 } from './given-history.js'
-import { indexOfId, isObject } from './ids.js'
 import type { OpenModel } from './state.js'
 
 /** A user's id, or the history of someone whom the model has not seen, oldest first. */

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import type { FastifyInstance } from 'fastify'
-import { isObject } from '../model/ids.js'
+import { isObject } from '../data/given-ids.js'
 
 /** Up to this many entries, an answer is written at once. */
 const MOST_ENTRIES_AT_ONCE = 2000

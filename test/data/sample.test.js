@@ -81,3 +81,10 @@ test('no item left out of a sample of popular items has more users than one in i
     expect(smallestInside).toBeGreaterThanOrEqual(largestOutside)
   })
 })
+
+test.each([
+  ['u1', 'keepUsers must be a list'],
+  [[1], 'id must be a string, not number'],
+])('keepUsers of %j is refused', (keepUsers, message) => {
+  expect(() => sampleOf([['u1', 'i1', 1]], { keepUsers })).toThrow(message)
+})

@@ -1,6 +1,6 @@
+import { isObject, listed } from '../../data/given-ids.js'
 import { UsageError } from '../../support/errors.js'
 import { quoted } from '../../support/text.js'
-import { isObject, listed } from '../ids.js'
 import type { Attribute, AttributeType, AttributeValue } from './attribute.js'
 import type { ItemKey } from './changes.js'
 import { distinctTexts } from './read-column.js'

@@ -1,4 +1,6 @@
 // The options that filter and order a list of items. They are plain data, read without a model.
+
+import { isObject } from '../../data/given-ids.js'
 import { UsageError } from '../../support/errors.js'
 import { type Given, type OptionSpecs, resolveOptions } from '../../support/options.js'
 import { quoted } from '../../support/text.js'
@@ -9,7 +11,6 @@ import {
   type Test,
   toTests,
 } from '../attributes/conditions.js'
-import { isObject } from '../ids.js'
 
 /** The one rule that is a single value. */
 export const diversityOptions = {

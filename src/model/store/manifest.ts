@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ARRAY_TYPES } from '../../algorithms/parameters.js'
+import { isObject } from '../../data/given-ids.js'
 import { UndertoneError } from '../../support/errors.js'
 import { kindOf } from '../../support/files.js'
 import type { Seal } from '../../support/sealed.js'
-import { isObject } from '../ids.js'
 import { type ArrayDescription, damaged } from './arrays.js'
 
 /** A kind of folder of raw arrays, with a JSON manifest that lists them. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
+import { indexesOf } from '../../data/given-ids.js'
 import { rowLength } from '../../matrix/sparse.js'
-import { indexesOf } from '../../model/ids.js'
 import {
   type ListRequest,
   type RecommendOptions,

@@ -1,6 +1,6 @@
 import type { Subjects } from '../../algorithms/scorer.js'
+import { indexesOf } from '../../data/given-ids.js'
 import { explainSubject } from '../../model/explain.js'
-import { indexesOf } from '../../model/ids.js'
 import { isUnknown } from '../../model/lists.js'
 import type { Explanation } from '../../model/results.js'
 import type { Subject } from '../../model/subjects.js'
