@@ -1,6 +1,7 @@
 import type { Side } from '../algorithms/scorer.js'
 import { everyone } from '../algorithms/subjects.js'
 import type { RankedLists } from '../compute/ranked.js'
+import { isObject, listed } from '../data/given-ids.js'
 import { TextList } from '../data/text-list.js'
 import type { Batch, OutputColumn, OutputTable } from '../io/write/output.js'
 import { indexesBetween } from '../matrix/indexes.js'
@@ -34,18 +35,23 @@ interface ListRows {
 }
 
 /**
- * Lists as rows of user, item, rank and score. `listed` is what the lists hold.
+ * Lists as rows of user, item, rank and score. `side` is what the lists hold.
  * `queries` are all of the other side, unless given.
  */
 export function recommendationTable(
   given: OpenModel,
-  listed: Side,
+  side: Side,
   queries: readonly Subject[] | undefined,
   options: Options,
 ): OutputTable {
   const model = runAtOnce(settled(given))
-  if (listed === 'items') return itemListTable(model, queries, options)
+  if (side === 'items') return itemListTable(model, queries?.map(withListedHistory), options)
   return userListTable(model, queries as readonly string[] | undefined, options)
+}
+
+/** A history is read twice, which an iterator would not survive. */
+function withListedHistory(subject: Subject): Subject {
+  return isObject(subject) ? { history: listed(subject.history, 'history') } : subject
 }
 
 function itemListTable(

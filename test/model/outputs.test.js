@@ -90,3 +90,12 @@ describe.each(['csv', 'jsonl', 'parquet'])('a log written as %s reads back with'
     ['times that are small and not whole seconds', [1, 2, 3]],
   ])('%s', (_, times) => expectSameAfterWriting(times))
 })
+
+test('a history that can be iterated only once gets the list that an array gets', async () => {
+  async function written(name, history) {
+    await model.writeRecommendations(path(name), { users: [{ history }] })
+    return readFileSync(path(name), 'utf8')
+  }
+  const items = ['i1', 'i2']
+  expect(await written('once.csv', items.values())).toBe(await written('array.csv', items))
+})
