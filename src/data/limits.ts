@@ -52,3 +52,6 @@ export function nestedTooDeeply(place: string): UndertoneError {
     `${place} is nested more deeply than the limit of ${LIMITS.nesting} levels. Flatten it.`,
   )
 }
+
+/** A `Date` reaches this many milliseconds either side of 1970. */
+export const TIME_RANGE = 8.64e15

@@ -1,4 +1,5 @@
 import { DAY as DAY_LENGTH } from '../data/clock.js'
+import { TIME_RANGE } from '../data/limits.js'
 import { MS_PER_SECOND } from '../support/durations.js'
 import { quoted } from '../support/text.js'
 import { words } from '../support/words.js'
@@ -26,8 +27,6 @@ export const MINUTES_PER_HOUR = 60
 export const SECONDS_PER_MINUTE = 60
 /** A minute with a leap second has this many. */
 const MOST_SECONDS = 61
-/** A `Date` reaches this many milliseconds either side of 1970. */
-export const TIME_RANGE = 8.64e15
 const FULL_YEAR_DIGITS = 4
 const SHORT_YEAR_DIGITS = 2
 /** As in POSIX, 69 is 1969 and 68 is 2068. */

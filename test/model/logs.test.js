@@ -186,3 +186,8 @@ describe('a history that is given', () => {
     expect(listAt(time)).not.toEqual(listAt(onDay(41)))
   })
 })
+
+test('a time in nanoseconds is refused, as no date can hold it', () => {
+  const rows = [{ user: 'u', item: 'i', time: 1.7e18 }]
+  expect(() => Interactions.from(rows)).toThrow(/Row 1: .*milliseconds since 1970/)
+})

@@ -1,6 +1,7 @@
+import { TIME_RANGE } from '../../data/limits.js'
 import { UndertoneError } from '../../support/errors.js'
 import { ambiguousNumber, fitsFloat32, NumberReader } from '../numbers.js'
-import { ambiguousDate, TIME_RANGE, TimeReader } from '../times.js'
+import { ambiguousDate, TimeReader } from '../times.js'
 import { areMany, type BadRow, badRowsMessage } from './bad-rows.js'
 import { describeInvalidRow } from './invalid-row.js'
 import { leaveOutIfSum, leaveOutIfTotals } from './last-row.js'

@@ -1,6 +1,5 @@
 // Cells as Parquet holds them: the values that are there, and levels that say where they belong.
 import { TextList } from '../../../data/text-list.js'
-import { UndertoneError } from '../../../support/errors.js'
 import { MICROSECONDS_PER_MS } from '../../time-numbers.js'
 import type { Batch, OutputColumn, TextLists } from '../output.js'
 import { NarrowEncoder, WideEncoder } from './numbers.js'
@@ -29,8 +28,6 @@ export interface Shredder {
 const DEPTH = { missing: 0, empty: 1, entry: 3 } as const
 const DEPTH_BITS = bitsFor(DEPTH.entry)
 const FLAG_BITS = 1
-/** The end of JavaScript's dates, in milliseconds. As microseconds, it just fits in 64 bits. */
-const LAST_TIME = 8.64e15
 
 /** The shredder for a column's type. */
 export function shredderOf(column: OutputColumn): Shredder {
@@ -98,16 +95,9 @@ function shredTimes(cells: Cells): Shredded {
   const times = shredded.values as Float64Array
   const values = new BigInt64Array(times.length)
   for (let at = 0; at < times.length; at++) {
-    if (Math.abs(times[at]) > LAST_TIME) throw noDateError(times[at])
     values[at] = BigInt(Math.round(times[at] * MICROSECONDS_PER_MS))
   }
   return { ...shredded, values }
-}
-
-function noDateError(time: number): UndertoneError {
-  return new UndertoneError(
-    `The time ${time} cannot be written as a date. Give times as milliseconds since 1970.`,
-  )
 }
 
 function vectorShredder(width: number): Shredder {

@@ -1,6 +1,7 @@
 import { DAY } from '../../../../data/clock.js'
+import { TIME_RANGE } from '../../../../data/limits.js'
 import { MS_PER_SECOND } from '../../../../support/durations.js'
-import { MINUTES_PER_HOUR, SECONDS_PER_MINUTE, TIME_RANGE } from '../../../times.js'
+import { MINUTES_PER_HOUR, SECONDS_PER_MINUTE } from '../../../times.js'
 
 /** A whole number in plain digits. */
 const INTEGER = /^-?\d+$/
