@@ -15,11 +15,12 @@ export async function fingerprintOf(data: TrainingData, task: TaskOptions): Prom
 
   const { userIds, itemIds, history, had, log } = data
   const arrays = [userIds.bytes, itemIds.bytes, history.offsets, history.indexes, history.values]
-  const ofLog = [log?.items, log?.times, had?.indexes].filter((array) => array !== undefined)
+  const ofLog = [log?.offsets, log?.items, log?.values, log?.times, log?.events, had?.indexes]
   const hash = createHash('sha256')
-  for (const array of [...arrays, ...ofLog]) {
+  for (const array of [...arrays, ...ofLog].filter((array) => array !== undefined)) {
     await inSlices(array.length, task, (start, end) => hash.update(array.subarray(start, end)))
   }
+  if (log?.kinds) hash.update(JSON.stringify(log.kinds))
   const fingerprint = hash.digest('hex')
   fingerprints.set(data, fingerprint)
   return fingerprint
