@@ -28,8 +28,8 @@ export type StoredArray = ArrayOf[ArrayType] | DenseMatrix
 /**
  * What an algorithm has learned. Saving and loading need to know nothing else about it.
  * Each name becomes that of a file, and may hold only the letters a to z and hyphens.
- * An array has a row for each user if and only if its name starts with `user-`: that is how a user
- * is forgotten.
+ * An array has a row for each user if and only if its name starts with `user-`, after any member's
+ * prefix: that is how a user is forgotten.
  */
 export type Parameters = Readonly<Record<string, StoredArray | undefined>>
 

@@ -46,7 +46,10 @@ export function* trendOf(log: EventLog, itemCount: number, halfLife: number): St
   return Float32Array.from(trend)
 }
 
-/** What is popular now. Every model of a log also gives this list to the users it does not know. */
+/**
+ * What is popular now. Every model of a log whose users share a clock also gives this list to the
+ * users it does not know.
+ */
 export const trending: Algorithm<typeof options> = {
   title: 'Trending',
   summary: 'the same list for everyone: what is popular now',

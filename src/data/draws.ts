@@ -1,6 +1,5 @@
-import { MS_PER_SECOND } from '../support/durations.js'
-
 // The random draws that generated data is made of.
+import { MS_PER_SECOND } from '../support/durations.js'
 import type { Random } from '../support/random.js'
 import { DAY } from './clock.js'
 

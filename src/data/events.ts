@@ -20,7 +20,7 @@ export interface EventKind {
 export interface EventOptions {
   /** `{ view: 1, purchase: 10 }`, or the same as text: `view=1,purchase=10`. */
   eventWeights?: Readonly<Record<string, number>> | string
-  /** The kinds that count as a hit, as a list or with commas. All unless given. */
+  /** The kinds that count as a hit, as a list or with commas. Else all that weigh above 0. */
   targetEvents?: readonly string[] | string
 }
 

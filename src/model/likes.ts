@@ -26,9 +26,10 @@ function likedAbove({ algorithm, options }: Kind): number {
 export function checkHasLikes({ algorithm, options }: Kind, { values }: SparseMatrix): void {
   if (algorithmNamed(algorithm).predictsRatings(options)) return
   if (values.some((value) => value > 0)) return
+  const takesFeedback = 'feedback' in algorithmNamed(algorithm).options
+  const orAsRatings = takesFeedback ? ', or pass --feedback explicit' : ''
   throw new UndertoneError(
-    'No value is above 0, so there is nothing to learn. ' +
-      'Check --value-column, or pass --feedback explicit.',
+    `No value is above 0, so there is nothing to learn. Check --value-column${orAsRatings}.`,
   )
 }
 

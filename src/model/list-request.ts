@@ -40,13 +40,11 @@ export interface RecommendOptions extends ListOptions, RuleOptions {
 /** The options that only a list of items has. */
 export const itemOptionNames = [...ruleOptionNames, 'attributes'] as const
 
+/** The keys of `ListOptions`. */
+export const userListOptionNames: readonly string[] = [...Object.keys(listOptions), 'allow', 'deny']
+
 /** The keys of `RecommendOptions`. */
-export const listOptionNames: readonly string[] = [
-  ...Object.keys(listOptions),
-  'allow',
-  'deny',
-  ...itemOptionNames,
-]
+export const listOptionNames: readonly string[] = [...userListOptionNames, ...itemOptionNames]
 
 /** The options in terms of indexes. */
 export interface ListRequest {

@@ -24,6 +24,7 @@ import {
   type RecommendOptions,
   toListRequest,
   userFilterFor,
+  userListOptionNames,
 } from './list-request.js'
 import { recommendationTable } from './list-table.js'
 import { itemLists, similarLists, userRanking } from './lists.js'
@@ -53,7 +54,9 @@ export type SimilarOptions = Omit<RecommendOptions, 'includeSeen' | 'coldStart'>
 /** The options of many lists, which are long work. */
 export interface BulkOptions extends RecommendOptions, TaskOptions {}
 
-const similarOptionNames = ['k', 'allow', 'deny', ...itemOptionNames]
+const similarUserOptionNames = ['k', 'allow', 'deny']
+const similarOptionNames = [...similarUserOptionNames, ...itemOptionNames]
+const bulkUserOptionNames = [...userListOptionNames, ...taskOptionNames]
 const bulkOptionNames = [...listOptionNames, ...taskOptionNames]
 
 /** A trained model of any algorithm. It never changes, so any number of callers can share it. */
@@ -131,7 +134,7 @@ export class Recommender {
 
   /** The users most likely to want an item. None for an unknown item. */
   recommendUsers(item: string, options: ListOptions = {}): ScoredUser[] {
-    refuseUnknownOptions(options, listOptionNames, 'recommendUsers')
+    refuseUnknownOptions(options, userListOptionNames, 'recommendUsers', itemOptionNames)
     const { model } = this
     const request = toListRequest(model, model.userIds, options)
     const items = Int32Array.of(indexOfId(model.itemIds, item, 'item'))
@@ -144,7 +147,7 @@ export class Recommender {
     items: Iterable<string> | 'all',
     options: ListOptions & TaskOptions = {},
   ): AsyncGenerator<{ item: string; users: ScoredUser[] }> {
-    refuseUnknownOptions(options, bulkOptionNames, 'recommendUsersMany')
+    refuseUnknownOptions(options, bulkUserOptionNames, 'recommendUsersMany', itemOptionNames)
     const { model } = this
     const wanted = unlessAll(items, 'The items')
     for await (const { start, lists } of userBatches(model, wanted, options)) {
@@ -205,7 +208,7 @@ export class Recommender {
     user: string,
     options: Pick<ListOptions, 'k' | 'allow' | 'deny'> = {},
   ): ScoredUser[] {
-    refuseUnknownOptions(options, similarOptionNames, 'similarUsers')
+    refuseUnknownOptions(options, similarUserOptionNames, 'similarUsers', itemOptionNames)
     const { model } = this
     const index = knownIndex(model.userIds, user, 'user')
     const request = toListRequest(model, model.userIds, options)

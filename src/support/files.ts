@@ -7,7 +7,10 @@ import { move, remove } from './move.js'
 import { hasOwnerEnded, newOwnerTag } from './owner.js'
 import { IS_WINDOWS } from './windows.js'
 
-/** A draft's name: the name of what it will be, and its owner's tag (captured). */
+/**
+ * A draft's name: the name of what it will be, and its owner's tag (captured). A draft that an
+ * earlier release left has only eight digits there.
+ */
 const DRAFT_NAME = /^\..+\.([0-9a-f]{8}(?:-\d+-[0-9a-f]{8})?)\.tmp$/
 /** Leaves room for the tag, even where each character takes three bytes. */
 const LONGEST_DRAFT_STEM = 64

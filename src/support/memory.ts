@@ -14,6 +14,6 @@ export function checkMemory(bytes: number, work: string, advice: string): void {
   throw new UndertoneError(
     `${work} needs about ${formatBytes(bytes)} of memory, ` +
       `and this machine has ${formatBytes(limit)}. ` +
-      `${advice}, or train on a cluster with --engine spark --remote sc://HOST:15002.`,
+      `${advice}, or train ALS on a cluster with --engine spark --remote sc://HOST:15002.`,
   )
 }

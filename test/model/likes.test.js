@@ -119,3 +119,10 @@ describe('--transform log', () => {
     expect(model.recommend('once')).toMatchObject([{ item: 'b', fallback: true }])
   })
 })
+
+test.each([
+  ['als', /--value-column, or pass --feedback explicit\.$/],
+  ['item-knn', /Check --value-column\.$/],
+])('with nothing liked, %s advises only flags that it takes', async (algorithm, advice) => {
+  await expect(train(dislikes, { algorithm })).rejects.toThrow(advice)
+})

@@ -19,7 +19,9 @@ test('a job that cannot fit is refused with the figure, and pointed to Spark', (
 test('an algorithm with no option to lower is told to take a sample', () => {
   const request = { algorithm: 'popularity', settings: {} }
   const endless = { ...huge, entries: 1e13 }
-  expect(() => checkFitsInMemory(request, endless, {})).toThrow(/popularity on .*Take a sample/)
+  expect(() => checkFitsInMemory(request, endless, {})).toThrow(
+    /popularity on .*Take a sample, or train ALS on a cluster/,
+  )
 })
 
 test.runIf(constants.MAX_LENGTH === 2 ** 32)(

@@ -99,3 +99,11 @@ test('a history that can be iterated only once gets the list that an array gets'
   const items = ['i1', 'i2']
   expect(await written('once.csv', items.values())).toBe(await written('array.csv', items))
 })
+
+test.each([
+  ['recommendUsers', () => model.recommendUsers('i1', { kk: 1 })],
+  ['recommendUsersMany', () => model.recommendUsersMany('all', { kk: 1 }).next()],
+  ['similarUsers', () => model.similarUsers('u1', { kk: 1 })],
+])('%s does not offer the options that only lists of items have', async (_, ask) => {
+  await expect(async () => ask()).rejects.toThrow(/It takes: k, (?!.*filter)/)
+})
