@@ -23,7 +23,10 @@ export const TABLE_BYTES_PER_ENTRY = 8
 
 /** What differs between algorithms that learn a table of items × items. */
 export interface ItemToItemRules {
-  /** One row for each subject. A row must not depend on which other subjects come with it. */
+  /**
+   * One row for each subject, of items from their history. A row must not depend on which other
+   * subjects come with it.
+   */
   queriesOf(subjects: Subjects): Queries
 }
 
@@ -61,14 +64,10 @@ export function openItemToItem(
   function explain(subject: Subjects, item: number): Breakdown {
     const query = rules.queriesOf(subject)
     const contributions = new Float64Array(subject.histories.indexes.length)
-    let baseline = 0
     for (const [at, term] of termsOf(query, item).entries()) {
-      const place = findEntry(subject.histories, 0, query.indexes[at])
-      // A query may hold items that the history does not.
-      if (place < 0) baseline += term
-      else contributions[place] = term
+      contributions[findEntry(subject.histories, 0, query.indexes[at])] = term
     }
-    return { baseline, contributions }
+    return { baseline: 0, contributions }
   }
 
   function rankRowOf(item: number): Ranking {

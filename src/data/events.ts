@@ -197,7 +197,10 @@ export function countKinds(events: Uint8Array, kinds: readonly EventKind[]): Cou
 }
 
 /** The kinds with their counts and weights, and which of them count as hits. */
-export function describeKinds(kinds: readonly CountedKind[], { advises = true } = {}): string {
+export function describeKinds(
+  kinds: readonly CountedKind[],
+  { advises }: { advises: boolean },
+): string {
   const listed = kinds.map(
     ({ name, rows, weight }) => `${shownKind(name)} ${formatCount(rows)} (weight ${weight})`,
   )

@@ -65,11 +65,6 @@ describe('the item-to-item scorer', () => {
     const latestOnly = scorerWith(() => matrixOf(ITEMS, [{ 1: 1 }]))
     expect(latestOnly.explain(firstUser, 2).contributions).toEqual(Float64Array.of(0, -1))
   })
-
-  test('counts as baseline what the query holds beyond the history', () => {
-    const beyond = scorerWith(() => matrixOf(ITEMS, [{ 2: 2 }]))
-    expect(beyond.explain(firstUser, 0).baseline).toBe(2 * 5)
-  })
 })
 
 describe('the top of a product', () => {

@@ -44,7 +44,7 @@ export class LinearFit {
    * The minimum of the quadratic, with the weights of the `dropped` features held at 0, and how far
    * it lies above the loss at `weights`.
    */
-  refit(without: { fold?: number; dropped?: readonly number[] } = {}): {
+  refit(without: { fold?: number; dropped?: readonly number[] }): {
     weights: Float64Array
     addedLoss: number
   } {
