@@ -2,6 +2,7 @@ import type { Kernels } from '../compute/kernels.js'
 import type { EventLog } from '../data/event-log.js'
 import type { SparseMatrix } from '../matrix/sparse.js'
 import type { OptionSpecs, OptionValues, Resolved } from '../support/options.js'
+import { resolveOptions } from '../support/options.js'
 import type { TaskOptions } from '../support/task.js'
 import type { Composition } from './composition.js'
 import type { Factors } from './factors.js'
@@ -214,4 +215,12 @@ export interface Algorithm<Specs extends OptionSpecs = OptionSpecs, Settings = R
   open(context: ModelContext<Settings>, parameters: Parameters): Promise<Scorer>
   /** Takes in new interactions. Without it, the model is fitted anew. */
   update?(context: UpdateContext<Settings>): Promise<Parameters>
+}
+
+/** Checks an algorithm's own options among those given, and fills in its defaults. */
+export function settingsFor(
+  algorithm: Algorithm<OptionSpecs, OptionValues>,
+  given: object,
+): OptionValues {
+  return algorithm.resolve?.(given) ?? resolveOptions(algorithm.options, given)
 }

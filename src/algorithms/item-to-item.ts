@@ -1,14 +1,8 @@
 import { sparseScores } from '../compute/pair-scores.js'
 import type { Ranking } from '../compute/ranked.js'
 import { sparseRanking } from '../compute/top-k.js'
-import { takeRows, transposeSteps } from '../matrix/reshape.js'
-import {
-  findEntry,
-  oneEach,
-  patternOf,
-  type SparseMatrix,
-  type SparsePattern,
-} from '../matrix/sparse.js'
+import { takeRows, transposePattern, transposeSteps } from '../matrix/reshape.js'
+import { findEntry, oneEach, type SparseMatrix, type SparsePattern } from '../matrix/sparse.js'
 import { once } from '../support/once.js'
 import { runAtOnce } from '../support/pauses.js'
 import type { ModelContext } from './algorithm.js'
@@ -90,6 +84,5 @@ function weightAt(queries: Queries, at: number): number {
 
 function transposeQueries(queries: Queries): Queries {
   if ('values' in queries) return runAtOnce(transposeSteps(queries))
-  const values = new Float32Array(queries.indexes.length)
-  return patternOf(runAtOnce(transposeSteps({ ...queries, values })))
+  return runAtOnce(transposePattern(queries))
 }

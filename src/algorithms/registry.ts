@@ -4,9 +4,9 @@ import {
   type OptionSpec,
   type OptionSpecs,
   type OptionValues,
-  resolveOptions,
 } from '../support/options.js'
 import type { Algorithm } from './algorithm.js'
+import { settingsFor } from './algorithm.js'
 import { als } from './als/als.js'
 import { bias } from './bias.js'
 import { blend } from './blend/blend.js'
@@ -83,8 +83,7 @@ export function algorithmTitle(name: AlgorithmName): string {
   return ALGORITHMS[name].title
 }
 
-/** Checks an algorithm's own options among those given, and fills in its defaults. */
+/** `settingsFor` the algorithm of that name. */
 export function resolveSettings(name: AlgorithmName, given: object): OptionValues {
-  const algorithm = algorithmNamed(name)
-  return algorithm.resolve?.(given) ?? resolveOptions(algorithm.options, given)
+  return settingsFor(algorithmNamed(name), given)
 }

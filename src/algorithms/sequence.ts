@@ -1,9 +1,9 @@
 import { countSuccessors, type Sequences } from '../compute/successors.js'
 import { type EventLog, filterLog, weightAt } from '../data/event-log.js'
-import { groupOffsets, rowsBetween } from '../matrix/reshape.js'
-import { rowLength, type SparseMatrix, type SparsePattern } from '../matrix/sparse.js'
+import { placesByKey, rowsBetween } from '../matrix/reshape.js'
+import { rowLength, type SparseMatrix } from '../matrix/sparse.js'
 import type { OptionSpecs, Resolved } from '../support/options.js'
-import { inSlices, runWithPauses, type Steps, slices } from '../support/pauses.js'
+import { inSlices, runWithPauses, type Steps } from '../support/pauses.js'
 import { freshnessOf, halfLifeOption } from './ageing.js'
 import type { Algorithm, FitContext } from './algorithm.js'
 import { openItemToItem, TABLE_BYTES_PER_ENTRY } from './item-to-item.js'
@@ -100,7 +100,7 @@ async function findFollowers(context: FitContext<Settings>): Promise<SparseMatri
   const likedSteps = filterLog(all, (place) => weightAt(all, place) > 0)
   const liked = await runWithPauses(likedSteps, task)
   const sequences = await runWithPauses(sequencesOf(liked, history.columns, settings), task)
-  const places = await runWithPauses(placesByItem(liked.items, history.columns), task)
+  const places = await runWithPauses(placesByKey(liked.items, history.columns), task)
 
   const shape = { size: history.columns, most: settings.neighbours }
   const table = await collectNeighbours(shape, task, ({ start, end, k }) =>
@@ -132,15 +132,4 @@ function* sequencesOf(log: EventLog, itemCount: number, settings: Settings): Ste
     after: gapWeights(1 - backward),
     before: gapWeights(backward),
   }
-}
-
-/** Row j lists the places at which item j stands. */
-function* placesByItem(items: Int32Array, itemCount: number): Steps<SparsePattern> {
-  const offsets = yield* groupOffsets(items, itemCount)
-  const next = offsets.slice()
-  const indexes = new Int32Array(items.length)
-  yield* slices(items.length, (start, end) => {
-    for (let place = start; place < end; place++) indexes[next[items[place]]++] = place
-  })
-  return { rows: itemCount, columns: items.length, offsets, indexes }
 }

@@ -1,4 +1,5 @@
 import { shortFloat32 } from '../support/float32.js'
+import { onceForEach } from '../support/once.js'
 
 /** Enough values to find a quantile, and few enough to sort in a moment. */
 const MOST_SAMPLED_VALUES = 100_000
@@ -35,7 +36,7 @@ export function sortedValues(values: Float32Array): Float32Array {
 }
 
 /** The ordinary range of counts. They are judged by their size, whatever their sign. */
-export const rangeOfCounts = remembered((values) => {
+export const rangeOfCounts = onceForEach((values: Float32Array): ValueRange => {
   const nonzero = sortedValues(values).filter((value) => value !== 0)
   if (nonzero.length === 0) return rangeWithin(values, -Infinity, Infinity)
   const sizes = nonzero.map(Math.abs).sort()
@@ -52,7 +53,7 @@ export function capFor(counts: Float32Array): number | undefined {
 }
 
 /** The ordinary range of ratings. */
-export const rangeOfRatings = remembered((values) => {
+export const rangeOfRatings = onceForEach((values: Float32Array): ValueRange => {
   const sorted = sortedValues(values)
   const high = sorted[tailStart(sorted)]
   const low = sorted[sorted.length - 1 - tailStart(sorted)]
@@ -96,16 +97,4 @@ function rangeWithin(values: Float32Array, low: number, high: number): ValueRang
     if (value > highest) highest = value
   }
   return { lowest, highest, outliers, firstOutlier }
-}
-
-type RangeFinder = (values: Float32Array) => ValueRange
-
-/** Every trial of a search asks about the same values. */
-function remembered(find: RangeFinder): RangeFinder {
-  const found = new WeakMap<Float32Array, ValueRange>()
-  return (values) => {
-    const range = found.get(values) ?? find(values)
-    found.set(values, range)
-    return range
-  }
 }

@@ -124,3 +124,9 @@ export function nextStep(clock: Clock, latest: number | undefined): number {
   if (clock.isShared) return clock.now
   return latest === undefined ? clock.now - clock.span * clock.unit : latest + clock.unit
 }
+
+/** Of times in ascending order, the last before the latest `share` of them. At least the first. */
+export function lastTimeBefore(sorted: Float64Array, share: number): number {
+  const earlier = Math.max(1, Math.round(sorted.length * (1 - share)))
+  return sorted[earlier - 1]
+}

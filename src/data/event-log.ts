@@ -1,4 +1,4 @@
-import { filterEntries, groupOffsets } from '../matrix/reshape.js'
+import { filterEntries, placesByKey } from '../matrix/reshape.js'
 import { findEntry, ROW_SLICE, type SparseMatrix } from '../matrix/sparse.js'
 import { type Steps, slices } from '../support/pauses.js'
 import { type Clock, clockSteps } from './clock.js'
@@ -31,13 +31,8 @@ export function* logSteps(
   kinds?: readonly EventKind[],
 ): Steps<EventLog> {
   const { users, times } = columns
-  const userCount = columns.userIds.size
-  const offsets = yield* groupOffsets(users, userCount)
-  const next = offsets.slice()
-  const order = new Uint32Array(users.length)
-  yield* slices(users.length, (start, end) => {
-    for (let row = start; row < end; row++) order[next[users[row]]++] = row
-  })
+  const { offsets, indexes } = yield* placesByKey(users, columns.userIds.size)
+  const order = new Uint32Array(indexes.buffer)
   if (times) {
     yield* eachUser(offsets, (user) => {
       sortByTime(order.subarray(offsets[user], offsets[user + 1]), times)

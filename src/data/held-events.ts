@@ -1,3 +1,5 @@
+import { endUpTo } from '../matrix/indexes.js'
+
 /**
  * A set of events, each named by the id of its log and its number there. A log's numbers are kept
  * as ranges, `[start, end, start, end, …]`: ascending, apart from each other, each without its end.
@@ -33,7 +35,7 @@ export class HeldEvents {
   /** The first number, from `from` on, that is not held. */
   firstMissing(log: string, from: number): number {
     const ranges = this.rangesOf(log)
-    const passed = boundsUpTo(ranges, from)
+    const passed = endUpTo(ranges, from)
     const isInRange = passed % 2 === 1
     return isInRange ? ranges[passed] : from
   }
@@ -61,18 +63,6 @@ export class HeldEvents {
 }
 
 const NO_RANGES = new Float64Array()
-
-/** How many of the bounds are at most `number`. */
-function boundsUpTo(ranges: Float64Array, number: number): number {
-  let low = 0
-  let high = ranges.length
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if (ranges[middle] <= number) low = middle + 1
-    else high = middle
-  }
-  return low
-}
 
 function toRanges(numbers: Float64Array): Float64Array {
   const bounds: number[] = []

@@ -3,6 +3,7 @@ import { findEntry, rowLength, rowSpan, type SparsePattern } from '../matrix/spa
 import { UsageError } from '../support/errors.js'
 import type { Steps } from '../support/pauses.js'
 import type { Random } from '../support/random.js'
+import { lastTimeBefore } from './clock.js'
 import type { Interactions } from './interactions.js'
 import { distinctPairs } from './matrix.js'
 import { eachUser, rowSlices, sortedCopy } from './steps.js'
@@ -190,12 +191,8 @@ export function* byTime(data: Interactions, { validation, test }: Shares): Steps
     throw new UsageError('A split by time needs a time column. Name it with --time-column.')
   }
   const sorted = yield* sortedCopy(times)
-  const lastTimeBefore = (heldOutShare: number): number => {
-    const earlierRows = Math.max(1, Math.round(sorted.length * (1 - heldOutShare)))
-    return sorted[earlierRows - 1]
-  }
-  const trainEnd = lastTimeBefore(validation + test)
-  const validationEnd = lastTimeBefore(test)
+  const trainEnd = lastTimeBefore(sorted, validation + test)
+  const validationEnd = lastTimeBefore(sorted, test)
   const partAt = (time: number): number => {
     if (time > validationEnd) return TEST
     return time > trainEnd ? VALIDATION : TRAIN

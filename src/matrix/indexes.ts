@@ -31,3 +31,20 @@ export function offsetsOf(lengths: readonly number[]): Uint32Array {
   for (const [at, length] of lengths.entries()) offsets[at + 1] = offsets[at] + length
   return offsets
 }
+
+/** In `start..end` of ascending numbers, where those up to `most` end. By bisection. */
+export function endUpTo(
+  sorted: ArrayLike<number>,
+  most: number,
+  start = 0,
+  end = sorted.length,
+): number {
+  let low = start
+  let high = end
+  while (low < high) {
+    const middle = (low + high) >>> 1
+    if (sorted[middle] <= most) low = middle + 1
+    else high = middle
+  }
+  return low
+}

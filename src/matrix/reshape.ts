@@ -1,6 +1,7 @@
 import { runWithPauses, type Steps, slices } from '../support/pauses.js'
 import type { TaskOptions } from '../support/task.js'
 import {
+  patternOf,
   ROW_SLICE,
   rowIndexes,
   rowLength,
@@ -17,6 +18,17 @@ export function* groupOffsets(keys: Int32Array, keyCount: number): Steps<Uint32A
   })
   for (let key = 0; key < keyCount; key++) offsets[key + 1] += offsets[key]
   return offsets
+}
+
+/** A counting sort: row k lists the places at which key k stands. */
+export function* placesByKey(keys: Int32Array, keyCount: number): Steps<SparsePattern> {
+  const offsets = yield* groupOffsets(keys, keyCount)
+  const next = offsets.slice()
+  const indexes = new Int32Array(keys.length)
+  yield* slices(keys.length, (start, end) => {
+    for (let place = start; place < end; place++) indexes[next[keys[place]]++] = place
+  })
+  return { rows: keyCount, columns: keys.length, offsets, indexes }
 }
 
 /** Swaps rows and columns, with pauses for the event loop. */
@@ -42,6 +54,12 @@ export function* transposeSteps(matrix: SparseMatrix): Steps<SparseMatrix> {
   }
   yield* slices(matrix.rows, scatter, ROW_SLICE)
   return { rows: matrix.columns, columns: matrix.rows, offsets, indexes, values }
+}
+
+/** The same for a pattern. */
+export function* transposePattern(pattern: SparsePattern): Steps<SparsePattern> {
+  const values = new Float32Array(pattern.indexes.length)
+  return patternOf(yield* transposeSteps({ ...pattern, values }))
 }
 
 /** The given rows, in the given order, as a new matrix. Row −1 comes out empty. */

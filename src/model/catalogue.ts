@@ -28,6 +28,11 @@ export function withCatalogue(
 
 /** The record of the items that came from a catalogue. A ranker gives them their scale. */
 export function newItemsOf(audience: Uint32Array): NewItemsRecord | undefined {
-  const count = audience.filter((users) => users === 0).length
+  const count = countUnplayed(audience)
   return count > 0 ? { count, method: 'ridge', reg: MAPPING_RIDGE, scale: 1 } : undefined
+}
+
+/** How many items no user has had. */
+export function countUnplayed(audience: Uint32Array): number {
+  return audience.filter((users) => users === 0).length
 }

@@ -8,6 +8,7 @@ import { createDense, type DenseMatrix } from '../matrix/dense.js'
 import { rowIndexes, rowLength, type SparseMatrix } from '../matrix/sparse.js'
 import { runWithPauses, type Steps, slices } from '../support/pauses.js'
 import type { TaskOptions } from '../support/task.js'
+import { countUnplayed } from './catalogue.js'
 import { trendIn } from './fit.js'
 import { withoutLikesOf } from './likes.js'
 import { type ModelState, type OpenModel, openModel } from './state.js'
@@ -53,7 +54,7 @@ function* withoutUsers(model: OpenModel, users: Int32Array): Steps<ModelState> {
     log: log && (yield* keptLog(log, runs)),
     audience,
     repeats: model.repeats - repeatsOf(model, users),
-    newItems: newItems && { ...newItems, count: audience.filter((count) => count === 0).length },
+    newItems: newItems && { ...newItems, count: countUnplayed(audience) },
     parameters: yield* keptParameters(withoutLikesOf(model, users), runs, model.kernels),
   }
 }

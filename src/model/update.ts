@@ -15,6 +15,7 @@ import { inSlices, runWithPauses } from '../support/pauses.js'
 import { inform, quietly, type TaskOptions, warn } from '../support/task.js'
 import { counted, quoted } from '../support/text.js'
 import { describe, withItemTable } from './attributes/rebuild.js'
+import { countUnplayed } from './catalogue.js'
 import { trendIn } from './fit.js'
 import { onClockOf } from './new-times.js'
 import { rowsOf } from './rows.js'
@@ -109,7 +110,7 @@ async function withRows(
 
   const audience = columnCounts(history)
   const newPairs = history.indexes.length - model.history.indexes.length
-  const unplayed = audience.filter((count) => count === 0).length
+  const unplayed = countUnplayed(audience)
   const state = {
     ...model,
     ...joined,

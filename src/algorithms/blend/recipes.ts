@@ -1,8 +1,9 @@
 import { hasPreludes } from '../../data/events.js'
 import { columnCounts } from '../../matrix/sparse.js'
 import { UndertoneError, UsageError } from '../../support/errors.js'
-import { type OptionSpecs, type OptionValues, resolveOptions } from '../../support/options.js'
+import type { OptionSpecs, OptionValues } from '../../support/options.js'
 import type { Algorithm, Histories, LessonContext } from '../algorithm.js'
+import { settingsFor } from '../algorithm.js'
 import { als } from '../als/als.js'
 import { ease } from '../ease.js'
 import { itemKnn } from '../item-knn.js'
@@ -134,7 +135,7 @@ export function membersFor(context: LessonContext<unknown>, vectorOptions: Optio
   return suited.map(([name, { basis, vary }]) => {
     if (!basis) return { name, options: {} }
     const untuned = name === VECTOR_MEMBER ? vectorOptions : {}
-    const settings = resolved(basis.algorithm, tuned?.get(basis.name)?.settings ?? untuned)
+    const settings = settingsFor(basis.algorithm, tuned?.get(basis.name)?.settings ?? untuned)
     return { name, options: { ...settings, ...vary?.(settings) } }
   })
 }
@@ -150,10 +151,6 @@ export function tunedArraysFor(
   const fitsAlike = (key: string): boolean =>
     key === QUERY_OPTION || options[key] === found.settings[key]
   return Object.keys(options).every(fitsAlike) ? found.parameters : undefined
-}
-
-function resolved(algorithm: AnyAlgorithm, given: OptionValues): OptionValues {
-  return algorithm.resolve?.(given) ?? resolveOptions(algorithm.options, given)
 }
 
 /** Members that are carried over to other data need as much of it as they had. */

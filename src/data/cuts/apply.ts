@@ -1,5 +1,5 @@
 import type { Steps } from '../../support/pauses.js'
-import { sortedSample } from '../clock.js'
+import { lastTimeBefore, sortedSample } from '../clock.js'
 import type { Interactions } from '../interactions.js'
 import { eachUser } from '../steps.js'
 import { type OrderedCut, SESSION_PAUSE, type TimeCut, type UserCut } from './cut.js'
@@ -58,10 +58,8 @@ function* startsInTime({ offsets, times, clock }: Timeline, cut: TimeCut): Steps
   if (!times || !clock) return offsets.slice(1)
   const sorted = sortedSample(times)
   yield
-  const timeBefore = (share: number): number =>
-    sorted[Math.max(1, Math.round(sorted.length * (1 - share))) - 1]
-  const longEnough = Math.min(clock.now - cut.length, timeBefore(cut.leastShare))
-  const endOfPast = Math.max(longEnough, timeBefore(cut.mostShare))
+  const longEnough = Math.min(clock.now - cut.length, lastTimeBefore(sorted, cut.leastShare))
+  const endOfPast = Math.max(longEnough, lastTimeBefore(sorted, cut.mostShare))
   return yield* startsBy(offsets, (user) => {
     let start = offsets[user + 1]
     while (start > offsets[user] && times[start - 1] > endOfPast) start--

@@ -1,8 +1,8 @@
 // What a test means for the values of one attribute.
 import type { IdIndex } from '../../data/id-index.js'
 import { indexesWhere } from '../../matrix/indexes.js'
-import { transposeSteps } from '../../matrix/reshape.js'
-import { patternOf, type SparsePattern } from '../../matrix/sparse.js'
+import { transposePattern } from '../../matrix/reshape.js'
+import type { SparsePattern } from '../../matrix/sparse.js'
 import { UsageError } from '../../support/errors.js'
 import { onceForEach } from '../../support/once.js'
 import { runAtOnce } from '../../support/pauses.js'
@@ -41,7 +41,7 @@ const datesOfLabels = onceForEach((labels: IdIndex) => Float64Array.from(labels,
 /** Labels × rows, so that a filter on a label costs no more than the items that have it. */
 const rowsByLabel = onceForEach(({ labels, offsets, codes }: LabelCells): SparsePattern => {
   const byRow = { rows: offsets.length - 1, columns: labels.size, offsets, indexes: codes }
-  return patternOf(runAtOnce(transposeSteps({ ...byRow, values: new Float32Array(codes.length) })))
+  return runAtOnce(transposePattern(byRow))
 })
 
 /** Throws if the test makes no sense for this attribute. */

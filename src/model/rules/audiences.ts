@@ -1,5 +1,6 @@
 // Compares items by the users who have them, on a sample where those are many.
 import type { Kernels } from '../../compute/kernels.js'
+import { endUpTo } from '../../matrix/indexes.js'
 import { ROW_SLICE, type SparsePattern } from '../../matrix/sparse.js'
 import { type Steps, slices } from '../../support/pauses.js'
 import { Random } from '../../support/random.js'
@@ -94,15 +95,8 @@ export class Audiences {
     return isWhole ? this.#marks.length : this.#places[this.#offsets[item + 1] - 1]
   }
 
-  /** Where the item's places up to `last` end, by bisection. */
+  /** Where the item's places up to `last` end. */
   #endUpTo(last: number, item: number): number {
-    let low = this.#offsets[item]
-    let high = this.#offsets[item + 1]
-    while (low < high) {
-      const middle = (low + high) >>> 1
-      if (this.#places[middle] <= last) low = middle + 1
-      else high = middle
-    }
-    return low
+    return endUpTo(this.#places, last, this.#offsets[item], this.#offsets[item + 1])
   }
 }
