@@ -1,6 +1,6 @@
 import { UsageError } from '../support/errors.js'
 import { runAtOnce, type Steps } from '../support/pauses.js'
-import { formatCount, quoted } from '../support/text.js'
+import { quoted } from '../support/text.js'
 import { plainName } from './column-names.js'
 import { UNNAMED_KIND } from './event-column.js'
 import type { InteractionColumns, Interactions } from './interactions.js'
@@ -54,6 +54,11 @@ function usualWeightOf(name: string): number {
   const own = [plainName(name), ...name.split(/[^\p{L}]+|(?<=\p{Ll})(?=\p{Lu})/u).map(plainName)]
   const usual = USUAL_WEIGHTS.find(({ words }) => words.split(' ').some((one) => own.includes(one)))
   return usual?.weight ?? 1
+}
+
+/** Whether a kind's name is one of those for a purchase. */
+export function isPurchase(name: string): boolean {
+  return usualWeightOf(name) === PURCHASE_WEIGHT
 }
 
 /** The kinds of event of some rows, by the options. Undefined if they have no event column. */
@@ -179,44 +184,6 @@ export function* targetSteps(
 ): Steps<Interactions> {
   const isTarget = targetTest(data, kinds)
   return isTarget ? yield* data.selectSteps(isTarget) : data
-}
-
-/** A kind of event with its number of rows. */
-export interface CountedKind extends EventKind {
-  readonly rows: number
-}
-
-/** The kinds that occur among `events`, the commonest first. */
-export function countKinds(events: Uint8Array, kinds: readonly EventKind[]): CountedKind[] {
-  const counts = new Uint32Array(kinds.length)
-  for (let row = 0; row < events.length; row++) counts[events[row]]++
-  return kinds
-    .map((kind, at) => ({ ...kind, rows: counts[at] }))
-    .filter(({ rows }) => rows > 0)
-    .sort((a, b) => b.rows - a.rows)
-}
-
-/** The kinds with their counts and weights, and which of them count as hits. */
-export function describeKinds(
-  kinds: readonly CountedKind[],
-  { advises }: { advises: boolean },
-): string {
-  const listed = kinds.map(
-    ({ name, rows, weight }) => `${shownKind(name)} ${formatCount(rows)} (weight ${weight})`,
-  )
-  return `Events: ${listed.join(', ')}. ${describeTargets(kinds, { advises })}`
-}
-
-function shownKind(name: string): string {
-  return name === UNNAMED_KIND ? 'no kind' : quoted(name)
-}
-
-function describeTargets(kinds: readonly EventKind[], { advises }: { advises: boolean }): string {
-  const targets = kinds.filter(({ isTarget }) => isTarget).map(({ name }) => shownKind(name))
-  const named = `Counted as hits, and as already had: ${targets.join(', ')}.`
-  const purchase = kinds.find(({ name }) => usualWeightOf(name) === PURCHASE_WEIGHT)
-  if (!advises || !purchase?.isTarget || targets.length === 1) return named
-  return `${named} To aim at one kind, pass --target-events ${quoted(purchase.name)}.`
 }
 
 /** The keys of `EventOptions`. */

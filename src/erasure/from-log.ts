@@ -3,7 +3,8 @@ import { LogInUseError } from '../events/hold.js'
 import { answerRequests, leaveRequest } from '../events/requests.js'
 import { beginTenure, endTenure } from '../events/tenure.js'
 import { UndertoneError } from '../support/errors.js'
-import { explainFileError, kindOf } from '../support/files.js'
+import { explainFileError } from '../support/file-errors.js'
+import { kindOf } from '../support/files.js'
 import { inform, type TaskOptions } from '../support/task.js'
 
 /** Erases these users' events from a log, or has the server that holds it do so. Counts them. */

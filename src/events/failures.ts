@@ -1,5 +1,5 @@
 import { codeOf, messageOf, UndertoneError } from '../support/errors.js'
-import { explainFileError } from '../support/files.js'
+import { explainFileError } from '../support/file-errors.js'
 
 const NO_ROOM_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG']
 

@@ -1,4 +1,4 @@
-import { explainFileError } from '../support/files.js'
+import { explainFileError } from '../support/file-errors.js'
 import { inform, type TaskOptions, warn } from '../support/task.js'
 import { isLackOfRoom, LogWriteError } from './failures.js'
 import { idOfLog, isEventLog } from './folder.js'

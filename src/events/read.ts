@@ -1,6 +1,7 @@
 // Reading a log. A reader takes no lock, and never waits for the writer.
 import { readFile } from 'node:fs/promises'
-import { explainFileError, flush, unlessMissing } from '../support/files.js'
+import { explainFileError } from '../support/file-errors.js'
+import { flush, unlessMissing } from '../support/files.js'
 import { type Commit, endOf } from './event.js'
 import { type Segment, segmentsOf } from './folder.js'
 import { damagedLine, type Lines, parseLines } from './lines.js'

@@ -5,6 +5,7 @@ import { type EventKind, kindNamed } from '../data/events.js'
 import { indexOfId, isObject, listed } from '../data/given-ids.js'
 import { indexesBetween } from '../matrix/indexes.js'
 import { UsageError } from '../support/errors.js'
+import { parseIsoDate } from '../support/iso-date.js'
 import { quoted } from '../support/text.js'
 import type { OpenModel } from './state.js'
 
@@ -36,9 +37,6 @@ export const LARGEST_VALUE = 1e15
 
 /** An entry without a time comes this long after the one before it: a step, but no age. */
 const MOMENT = 0.01
-
-/** A year, a month and a day, then perhaps a time of day, and then perhaps its zone. */
-const ISO_DATE = /^(\d{4}-\d\d-(\d\d))(?:[T ](\d\d:\d\d[\d:.]*) ?(Z|[-+]\d\d:?\d\d)?)?$/
 
 /** The rows of a history that a caller gave, oldest first, without items that the model lacks. */
 export function givenRows(model: OpenModel, history: Iterable<HistoryEntry>): HistoryRow[] {
@@ -99,16 +97,6 @@ function timeOf({ log }: OpenModel, item: string, time: unknown): number {
     `The time of ${quoted(item)} in the history must be a number, or a date such as ` +
       '2024-01-15T09:30:00Z.',
   )
-}
-
-/** A time of day without a zone is UTC, as it is in a file. */
-export function parseIsoDate(text: string): Date | undefined {
-  const match = ISO_DATE.exec(text)
-  if (!match) return undefined
-  const [, date, day, clock, zone] = match
-  // Date would take 30 February for a day in March.
-  if (new Date(date).getUTCDate() !== Number(day)) return undefined
-  return new Date(clock && !zone ? `${text}Z` : text)
 }
 
 /** A model that knows no kinds of event counts every row alike. */

@@ -1,10 +1,9 @@
 import { setImmediate as pause } from 'node:timers/promises'
 import type { Histories } from '../algorithms/algorithm.js'
 import { keepPairs, reindexHistories } from '../algorithms/histories.js'
+import { countKinds, describeKinds } from '../data/event-counts.js'
 import { hadSteps, logSteps } from '../data/event-log.js'
 import {
-  countKinds,
-  describeKinds,
   type EventKind,
   type EventOptions,
   extendKinds,

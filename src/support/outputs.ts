@@ -3,7 +3,8 @@ import { fstatSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { UndertoneError, UsageError } from './errors.js'
-import { draftBeside, explainFileError, kindOf, removingAfter } from './files.js'
+import { explainFileError } from './file-errors.js'
+import { draftBeside, kindOf, removingAfter } from './files.js'
 import {
   existingPart,
   foldersAbove,

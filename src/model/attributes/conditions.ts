@@ -1,9 +1,8 @@
 // The two ways to write a filter. Both are plain data, and are read without a model.
-
 import { isObject } from '../../data/given-ids.js'
 import { UsageError } from '../../support/errors.js'
+import { parseIsoDate } from '../../support/iso-date.js'
 import { formatCount, quoted } from '../../support/text.js'
-import { parseIsoDate } from '../given-history.js'
 
 /** A value to compare with. Null stands for having none. */
 export type Choice = string | number | boolean | null

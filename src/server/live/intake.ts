@@ -4,10 +4,10 @@ import { DAY } from '../../data/clock.js'
 import { MOST_EVENT_KINDS, UNNAMED_KIND } from '../../data/event-column.js'
 import { LIMITS } from '../../data/limits.js'
 import type { LoggedEvent } from '../../events/event.js'
-import { parseIsoDate } from '../../model/given-history.js'
 import type { OpenModel } from '../../model/state.js'
 import { MS_PER_SECOND } from '../../support/durations.js'
 import { UndertoneError, UsageError } from '../../support/errors.js'
+import { parseIsoDate } from '../../support/iso-date.js'
 import { formatCount, quoted } from '../../support/text.js'
 
 /** An event as a request gives it. */

@@ -1,5 +1,5 @@
 import { UndertoneError } from '../../../support/errors.js'
-import { explainFileError } from '../../../support/files.js'
+import { explainFileError } from '../../../support/file-errors.js'
 import { explainTemporaryError } from '../../temporary-folder.js'
 import type { Source } from '../options.js'
 import { asFile, type Bytes, openBytes, startsWith } from './bytes.js'
