@@ -9,6 +9,7 @@
 #include "als/conjugate-gradient.h"
 #include "als/exact.h"
 #include "als/loss.h"
+#include "als/pack-bytes.h"
 #include "ease/local-solve.h"
 #include "embedding/point-tree.h"
 #include "embedding/tsne.h"
@@ -46,6 +47,7 @@ constexpr Entry TABLE[] = {
     KERNEL(MoveTextSlots),
     KERNEL(Norms),
     KERNEL(NumberTexts),
+    KERNEL(PackBytes),
     KERNEL(RandomRows),
     KERNEL(Regression),
     KERNEL(Rotate),

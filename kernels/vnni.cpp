@@ -9,6 +9,7 @@
 namespace {
 
 constexpr Entry TABLE[] = {
+    KERNEL(ConjugateGradient),
     KERNEL(ConjugateGradientBytes),
     KERNEL(GramShort),
     KERNEL(RotateShort),

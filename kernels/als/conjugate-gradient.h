@@ -5,13 +5,15 @@
 #include "entry-pass-bytes.h"
 #include "entry-pass.h"
 #include "few-entries.h"
+#include "off-diagonal.h"
 #include "row-problem.h"
 
 namespace {
 
 // A few steps of preconditioned conjugate gradient on each row, from its last value. The caller has
 // rotated both sides so that G is diagonal, which leaves one pass over the row's entries as the
-// whole cost of a step.
+// whole cost of a step. Or G is only nearly diagonal: the rest of it, E, then counts in the first
+// residual, and the steps ignore it.
 //
 // After the arguments of RowProblem:
 // Scalars  steps          the most that a row takes
@@ -20,6 +22,7 @@ namespace {
 //          fewEntries     over bytes only: rows of up to this many are solved as in few-entries.h
 // Inputs   gramDiagonal   G, padded like a row; zeros for explicit feedback
 //          units          over bytes only: their unit in each dimension, padded with zeros
+//          those of OffDiagonal
 // Outputs  x              a vector for each row, improved in place
 template <class Stored>
 struct ConjugateGradientOver : RowProblemOver<Stored> {
@@ -44,6 +47,7 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
   EntryList<Stored> list;
   EntryPass<Stored> entryPass;
   FewEntries closedForm;
+  OffDiagonal offDiagonal;
 
   // For each dimension.
   float* diagonal;   // G + L
@@ -64,6 +68,7 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
       in.require(this->implicit);
       closedForm.prepare(x.stride, gramDiagonal, units, scratch);
     }
+    offDiagonal.prepare(in, scratch, this->rank, gramDiagonal);
     in.require(x.rows == entries.rows);
 
     entryPass.prepare(this->rank, units, scratch);
@@ -78,30 +83,38 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     Range rows;
     if (!this->rowsOf(task, rows)) return false;
     list.beginTask(rows);
+    const size_t ahead = offDiagonal.isGiven() ? OffDiagonal::CHUNK : 1;
     for (size_t row = rows.first; row < rows.end; row++) {
-      if (row + 1 < rows.end) prefetch(x[row + 1], x.stride);
-      if (entries.length(row) == 0) {
-        clear(x[row], x.stride);
-        continue;
+      if (offDiagonal.isGiven() && (row - rows.first) % OffDiagonal::CHUNK == 0) {
+        offDiagonal.multiply(x, {row, least(row + OffDiagonal::CHUNK, rows.end)});
       }
-      list.beginRow(row);
-      const float lambda = float(this->ridge(row));
-      if (list.count <= fewEntries) solveInClosedForm(x[row], lambda);
-      else takeSteps(x[row], lambda);
+      if (row + ahead < rows.end) prefetch(x[row + ahead], x.stride);
+      solve(row);
     }
     return true;
   }
 
  private:
-  void solveInClosedForm(float* solution, float lambda) {
+  INLINE void solve(size_t row) {
+    if (entries.length(row) == 0) return clear(x[row], x.stride);
+    list.beginRow(row);
+    const float lambda = float(this->ridge(row));
+    const float* offProduct = offDiagonal.productOf(row);
+    if (list.count <= fewEntries) solveInClosedForm(x[row], lambda, offProduct);
+    else takeSteps(x[row], lambda, offProduct);
+  }
+
+  void solveInClosedForm(float* solution, float lambda, const float* offProduct) {
     if constexpr (IS_BYTES) {
       list.gather({0, list.count});
-      closedForm.solve({list.vectors, list.weights, list.targets, list.count}, lambda, solution);
+      const Entries<Word> all = {list.vectors, list.weights, list.targets, list.count};
+      closedForm.solve(all, lambda, offProduct, solution);
     }
   }
 
-  void takeSteps(float* solution, float lambda) {
+  void takeSteps(float* solution, float lambda, const float* offProduct) {
     const float smallGain = tolerance * startFrom(solution, lambda);
+    if (offProduct) addScaled(residual, -1.0f, offProduct, x.stride);
     const float totalWeight = firstPass(solution);
     const float firstError = precondition(totalWeight, lambda);
 

@@ -9,6 +9,9 @@ namespace {
 // With D = G + L, which is diagonal, and the row's n vectors as Y, Woodbury's identity gives
 //   x = D⁻¹Yᵀa,  where  (I + W·K)·a = c  and  K = Y·D⁻¹·Yᵀ.
 // That system is n × n. It needs no start, so such a row's vector need not be rotated either.
+//
+// Where G has a small part E beside its diagonal, the last x stands in for the new one in E·x. With
+// v = D^−½·E·x, that takes D^−½·v off the solution, and adds W·Y·D^−½·v to c.
 struct FewEntries {
   // A row of the system holds up to this many columns, and then c.
   static constexpr size_t MOST = PADDING - 1;
@@ -20,6 +23,7 @@ struct FewEntries {
 
   // Z = Y·D^−½, so that K = Z·Zᵀ. Its rows lack their scales, which w and c hold instead.
   float* z = nullptr;
+  float* v = nullptr;
   // [I + W·K | c]
   float* system = nullptr;
   // D^−½, and that times the units, for the ridge term `preparedFor`.
@@ -32,19 +36,21 @@ struct FewEntries {
     gramDiagonal = diagonal;
     units = unitOfEach;
     z = scratch.take<float>(PITCH * size);
+    v = scratch.take<float>(size);
     system = scratch.take<float>(PITCH * PITCH);
     roots = scratch.take<float>(size);
     rootsInUnits = scratch.take<float>(size);
   }
 
-  // Here the entries need no padding.
-  void solve(Entries<Word> entries, float lambda, float* x) {
+  // Here the entries need no padding. `offProduct` is E·x, or null.
+  void solve(Entries<Word> entries, float lambda, const float* offProduct, float* x) {
     if (lambda != preparedFor) takeRoots(lambda);
     for (size_t i = 0; i < entries.count; i++) unpack(entries.vectors[i], z + i * size);
     multiplyPairs(entries.count);
     weigh(entries);
+    if (offProduct) allowFor(offProduct, entries);
     eliminate(entries.count);
-    combine(entries.count, x);
+    combine(entries.count, offProduct ? v : nullptr, x);
   }
 
  private:
@@ -95,6 +101,15 @@ struct FewEntries {
     }
   }
 
+  // v = D^−½·E·x,  c += W·Z·v
+  INLINE void allowFor(const float* offProduct, Entries<Word> entries) {
+    const size_t size = this->size;
+    for (size_t d = 0; d < size; d += LANES) store(v + d, load(offProduct + d) * load(roots + d));
+    for (size_t i = 0; i < entries.count; i++) {
+      at(i, MOST) += entries.weights[i] * dot(z + i * size, v, size);
+    }
+  }
+
   // Gauss–Jordan, which leaves a in the place of c. Every pivot is at least 1, but for rounding.
   INLINE void eliminate(size_t count) {
     for (size_t k = 0; k < count; k++) {
@@ -106,11 +121,11 @@ struct FewEntries {
     }
   }
 
-  // x = D^−½·Zᵀa
-  INLINE void combine(size_t count, float* x) const {
+  // x = D^−½·(Zᵀa − less)
+  INLINE void combine(size_t count, const float* less, float* x) const {
     const size_t size = this->size;
     for (size_t d = 0; d < size; d += LANES) {
-      Floats total = {};
+      Floats total = less ? -load(less + d) : Floats{};
       for (size_t i = 0; i < count; i++) total += at(i, MOST) * load(z + i * size + d);
       store(x + d, total * load(roots + d));
     }

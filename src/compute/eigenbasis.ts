@@ -133,7 +133,10 @@ const NOISE_SHARE = 1e-7
 const TINY_EIGENVALUE = 1e-20
 
 /** The eigenvalues, padded like a vector. None is near 0, as with no ridge they are divided by. */
-export function diagonalOf({ values }: Eigenbasis, { stride }: DenseMatrix): Float32Array {
+export function diagonalOf(
+  { values }: Pick<Eigenbasis, 'values'>,
+  { stride }: DenseMatrix,
+): Float32Array {
   const least = NOISE_SHARE * Math.max(TINY_EIGENVALUE, ...values)
   return new Float32Array(stride).map((_, d) => Math.max(values[d] ?? 0, least))
 }

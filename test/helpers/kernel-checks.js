@@ -2,6 +2,7 @@
 // run under an emulator and under a sanitiser.
 import { algebraChecks } from './kernel-checks/algebra.js'
 import { alsChecks } from './kernel-checks/als.js'
+import { keptBasisChecks } from './kernel-checks/kept-basis.js'
 import { alsByteChecks } from './kernel-checks/als-bytes.js'
 import { argumentChecks } from './kernel-checks/arguments.js'
 import { indexingChecks } from './kernel-checks/indexing.js'
@@ -20,6 +21,7 @@ import { warpChecks } from './kernel-checks/warp.js'
 export const kernelChecks = {
   ...alsChecks,
   ...alsByteChecks,
+  ...keptBasisChecks,
   ...algebraChecks,
   ...rankingChecks,
   ...screeningChecks,

@@ -20,6 +20,8 @@ const MOST_MEAN_WEIGHT = 500
 const TOLERANCE = { loosest: 0.01, atSteps: 3, factorPerStep: 0.1 }
 /** The sides chase each other, so going past each solution wins back more than early stops lose. */
 const OVERSHOOT = 1.5
+/** The most with which no overshoot can raise the loss. */
+const MOST_OFF_DIAGONAL = 2 / OVERSHOOT - 1
 
 /**
  * The solver for the iteration that follows `done` others. It does not depend on how many are
@@ -32,12 +34,12 @@ export async function chooseSolver(
   if (settings.solver === 'exact') return () => ({ kind: 'exact' })
   const plain = { kind: 'cg', steps: settings.cgSteps } as const
   const largest = users.fixed.rows > items.fixed.rows ? users.fixed : items.fixed
-  const suitsBytes =
-    users.implicit && isLarge(largest) && (await meanWeight(users, task)) <= MOST_MEAN_WEIGHT
-  if (!suitsBytes) return () => plain
+  if (!users.implicit || !isLarge(largest)) return () => plain
 
-  const first = { ...plain, words: roomForBytes(kernels, largest) }
-  const later = { ...first, tolerance: toleranceFor(settings.cgSteps), overshoot: OVERSHOOT }
+  const suitsBytes = (await meanWeight(users, task)) <= MOST_MEAN_WEIGHT
+  const first = suitsBytes ? { ...plain, words: roomForBytes(kernels, largest) } : plain
+  const shortcuts = suitsBytes && { tolerance: toleranceFor(settings.cgSteps), overshoot: OVERSHOOT }
+  const later = { ...first, ...shortcuts, mostOffDiagonal: MOST_OFF_DIAGONAL }
   return (done) => (done === 0 ? first : later)
 }
 
