@@ -153,19 +153,26 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     return sum(squares);
   }
 
-  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit: M = I.
+  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit feedback has
+  // no G, and M = L + ‖y‖² of one entry only keeps pᵀAp within float32 on any scale of ratings.
   // Returns the error, rᵀM⁻¹r.
   INLINE float precondition(float totalWeight, float lambda) {
     const size_t size = x.stride;
-    const Floats ones = Floats{} + 1;
+    const Floats uniform = Floats{} + (this->implicit ? 0 : inverseSizeOfRow(lambda));
     const float share = 1 + totalWeight / float(y.rows);
     Floats squares = {};
     for (size_t d = 0; d < size; d += LANES) {
-      Floats factor = this->implicit ? 1 / (share * load(gramDiagonal + d) + lambda) : ones;
+      Floats factor = this->implicit ? 1 / (share * load(gramDiagonal + d) + lambda) : uniform;
       store(inverse + d, factor);
       squares += load(residual + d) * factor * load(residual + d);
     }
     return sum(squares);
+  }
+
+  INLINE float inverseSizeOfRow(float lambda) const {
+    float size = lambda;
+    if constexpr (!IS_BYTES) size += dot(list.vectors[0], list.vectors[0], x.stride);
+    return size > 0 ? 1 / size : 1;
   }
 
   // p ← M⁻¹r + β·p,  product = (G + L)·p. Returns pᵀ(G + L)p.

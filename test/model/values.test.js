@@ -46,6 +46,11 @@ describe('the scale of ratings', () => {
     )
   })
 
+  test.each([1e10, 1e-13])('of %d is no trouble for conjugate gradient', async (factor) => {
+    const options = { feedback: 'explicit', rank: 8, solver: 'cg' }
+    expect(await trainedError(options, factor)).toBeCloseTo(await trainedError(options, 1), 3)
+  })
+
   test.each([
     [[0, 3, 5], 1],
     [[0.5, 3, 5], 1],
