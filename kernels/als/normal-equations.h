@@ -13,10 +13,13 @@ struct RowSystem {
   // Scaled copies of some vectors y, as far apart as the rows of A.
   T* packed;
   T* b;
+  // One chunk's part of b. Added entry by entry, a million terms would lose several digits.
+  T* chunkOfB;
 
   RowSystem(size_t stride, size_t packedRows, Scratch& scratch) : a(stride, scratch) {
     packed = scratch.take<T>(packedRows * a.pitch);
     b = scratch.take<T>(stride);
+    chunkOfB = scratch.take<T>(stride);
   }
 };
 
@@ -56,20 +59,22 @@ struct NormalEquations : RowProblem {
       size_t count = least(CHUNK, end - first);
       fetch(first, count);
       packChunk(first, count, system);
+      addScaled(system.b, T(1), system.chunkOfB, y.stride);
       addOuterProducts(system.packed, count, system.a[0], system.a.pitch, rank);
     }
     addGramAndRidge(row, system.a);
   }
 
  private:
-  // packed[i] = √w·y,  b += Σ c·y
+  // packed[i] = √w·y,  chunkOfB = Σ c·y
   template <class T>
   INLINE void packChunk(size_t first, size_t count, RowSystem<T>& system) const {
     // Copies in registers: the compiler must assume that any store could change a member.
     const RowProblem problem = *this;
     const size_t pitch = system.a.pitch;
     T* packed = system.packed;
-    T* b = system.b;
+    T* b = system.chunkOfB;
+    clear(b, problem.y.stride);
     for (size_t i = 0; i < count; i++) {
       const float* from = problem.vectorOf(first + i);
       T* to = packed + i * pitch;

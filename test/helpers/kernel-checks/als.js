@@ -1,3 +1,4 @@
+import { createDense, vectorOf } from '../../../dist/matrix/dense.js'
 import { gram } from '../../../dist/compute/eigenbasis.js'
 import { solveFewRows, solveRows } from '../../../dist/compute/least-squares.js'
 import { objective } from '../../../dist/compute/objective.js'
@@ -24,6 +25,23 @@ export const alsChecks = {
     ranks: [5, 13],
     tolerance: 1e-3,
   }),
+
+  async 'the exact solver keeps its digits in a row of very many equal entries'(kernels) {
+    const count = 400_000
+    const fixed = createDense(kernels, count, 1)
+    for (let row = 0; row < count; row++) vectorOf(fixed, row)[0] = 1
+    const entries = {
+      rows: 1,
+      columns: count,
+      offsets: Uint32Array.of(0, count),
+      indexes: Int32Array.from({ length: count }, (_, at) => at),
+      values: new Float32Array(count).fill(3.3),
+    }
+    const solved = createDense(kernels, 1, 1)
+    await solveRows(kernels, { ...EXPLICIT, entries, fixed }, solved, exact())
+    const expected = [[3.3 / (1 + EXPLICIT.ridgePerEntry)]]
+    assertClose(fromDense(solved), expected, { tolerance: 2e-4, what: 'vector' })
+  },
 
   'the nonnegative solver solves implicit problems': solverCheck({
     settings: { ...IMPLICIT, nonnegative: true },
