@@ -110,6 +110,13 @@ describe('one absurd count', () => {
     expect(await qualityOf(updated)).toBeGreaterThan(0.95 * (await qualityOf(model)))
   })
 
+  test('from an update is capped in explanations too', async () => {
+    const model = await train(counts.train, { rank: 8 })
+    const updated = await model.update(valued('u1 i1 9e18'))
+    const [{ item, score }] = updated.recommend('u1', { k: 1 })
+    expect(updated.explain('u1', item).score).toBeCloseTo(score, 3)
+  })
+
   test("is not capped under Spark's preset", async () => {
     const options = { preset: 'spark', feedback: 'implicit', iterations: 1 }
     const model = await train(spoil(counts.train, 1e7), options)

@@ -41,6 +41,8 @@ const { update } = uncapped
 export const als: Algorithm<typeof alsOptions, AlsSettings> = {
   ...uncapped,
   fit: (context) => uncapped.fit(capped(context)),
+  // An update may have brought the first outlier, and the options do not tell.
+  open: (context, parameters) => uncapped.open(capped(context), parameters),
   update: update && ((context) => update(capped(context))),
 }
 
