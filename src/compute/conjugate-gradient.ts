@@ -47,7 +47,8 @@ export function roomForBytes(kernels: Kernels, side: DenseMatrix): Uint16Array {
   return new Uint16Array(buffer)
 }
 
-function bytesOfCopy({ rows, rank }: DenseMatrix): number {
+/** The size of that copy. */
+export function bytesOfCopy({ rows, rank }: Pick<DenseMatrix, 'rows' | 'rank'>): number {
   return rows * paddedBytes(rank + SCALE_BYTES)
 }
 

@@ -1,4 +1,5 @@
-import { strideOf } from '../../matrix/dense.js'
+import { bytesOfCopy } from '../../compute/conjugate-gradient.js'
+import { paddedBytes, strideOf } from '../../matrix/dense.js'
 import type { OptionValues } from '../../support/options.js'
 import { withHalfLife } from '../ageing.js'
 import type { Algorithm, DataFacts, DataSize, ModelContext } from '../algorithm.js'
@@ -77,7 +78,7 @@ const BYTES_PER_ENTRY = 12
 function memory({ rank }: AlsSettings, { users, items, entries }: DataSize): number {
   const vectors = Float32Array.BYTES_PER_ELEMENT * (users + items) * strideOf(rank)
   // Training reads a copy of one side in bytes, and ranking another of the items.
-  const byteCopies = (Math.max(users, items) + items) * strideOf(rank)
+  const byteCopies = bytesOfCopy({ rows: Math.max(users, items), rank }) + items * paddedBytes(rank)
   return vectors + byteCopies + BYTES_PER_ENTRY * entries
 }
 
