@@ -40,7 +40,10 @@ export class Sketches {
 
   /** Makes them on other threads, after which `now` costs nothing. */
   prepare(threads: number | undefined): Promise<void> {
-    this.#making ??= this.#makeInBackground(threads)
+    // A failure is not kept, since memory may be free again for the next search.
+    this.#making ??= this.#makeInBackground(threads).finally(() => {
+      this.#making = undefined
+    })
     return this.#making
   }
 
