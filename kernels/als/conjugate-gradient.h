@@ -153,8 +153,8 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     return sum(squares);
   }
 
-  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit feedback has
-  // no G, and M = L + ‖y‖² of one entry only keeps pᵀAp within float32 on any scale of ratings.
+  // M = (1 + Σ w / rows of y)·G + L, which is A for vectors y picked at random. Explicit feedback
+  // has no G, and M = L + ‖y‖² of one entry only keeps pᵀAp within float32 on any scale of ratings.
   // Returns the error, rᵀM⁻¹r.
   INLINE float precondition(float totalWeight, float lambda) {
     const size_t size = x.stride;

@@ -1,5 +1,6 @@
-// E·x, where E is what lies beside the diagonal of a G that is nearly diagonal. E is small, so 8-bit
-// codes are precise enough, and the product costs a fraction of the rotations that would remove E.
+// E·x, where E is what lies beside the diagonal of a G that is nearly diagonal. E is small, so
+// 8-bit codes are precise enough, and the product costs a fraction of the rotations that would
+// remove E.
 #pragma once
 
 #include "../host/arguments.h"

@@ -10,7 +10,6 @@ namespace {
 //
 // Its arguments are those of TopKSearch, and then those of Sketched.
 struct TopKSketched : TopKSingly {
-
   Sketched sketched;
   // The query's codes in order, and then split: two shifts turn a vector of a sketch into its even
   // and its odd values, in 16 bits.

@@ -1,6 +1,6 @@
 // Vectors as one byte for each value: y ≈ scale·unit·stored, with a scale for each vector and a
-// unit for each dimension. They take a quarter of the memory of floats, and rounding moves them by
-// under 1%.
+// unit for each dimension. They take a quarter of the memory of floats, and rounding moves a value
+// by at most 1/254 of the largest.
 //
 // A register of bytes is read as 16-bit words, and holds two halves of as many values each. The
 // first half is the words as they are: each high byte was rounded to suit the low byte beside it.

@@ -1,6 +1,6 @@
-// Vectors as 16-bit integers times one scale. They take half the memory of floats, and x86 and
-// WebAssembly multiply two of them in each lane. A vector is scaled to a length between 2¹⁴ and
-// 2¹⁵, so no dot product of two can overflow, and rounding moves it by a few parts in 10,000.
+// Vectors as 16-bit integers times one scale. x86 and WebAssembly multiply two of them in each
+// lane. A vector is scaled to a length between 2¹⁴ and 2¹⁵, so no dot product of two can overflow,
+// and rounding moves it by a few parts in 10,000.
 #pragma once
 
 #include "simd.h"

@@ -1,7 +1,7 @@
 import { rowsBetween, transpose } from '../matrix/reshape.js'
 import { rowLength, type SparseMatrix, type SparsePattern } from '../matrix/sparse.js'
 import type { Kernels, RunOptions } from './kernels.js'
-import { sparseArrays } from './kernels.js'
+import { sparseArrays, withoutProgress } from './kernels.js'
 
 /** A ridge regression of each column of X on some of the others. G is XᵀX. */
 export interface LocalProblem {
@@ -41,7 +41,7 @@ export async function regressLocally(
   const weights = new Float32Array(neighbours.indexes.length)
   const batches = batchesOf(neighbours, mostFloats)
   const triangles = new Float32Array(Math.max(0, ...batches.map(({ floats }) => floats)))
-  const quiet = { ...run, onShare: undefined }
+  const quiet = withoutProgress(run)
   for (const [done, { own, starts, firstEntry }] of batches.entries()) {
     run.onShare?.(done / batches.length)
     const targets = await transpose(own, quiet)

@@ -2,6 +2,7 @@ import { createDense, type DenseMatrix } from '../matrix/dense.js'
 import type { SparsePattern } from '../matrix/sparse.js'
 import { threadCount } from '../support/task.js'
 import type { KernelArray, KernelCall, Kernels, RunOptions } from './kernels.js'
+import { withoutProgress } from './kernels.js'
 
 interface WarpSettings {
   readonly epochs: number
@@ -61,12 +62,11 @@ export async function trainWarp(
   const pairs = problem.liked.indexes.length
   const threads = threadCount(run)
   const { phases, pairsPerCall } = scheduleFor(kernels, problem.liked, threads)
-  const withoutProgress = { signal: run.signal, threads }
   for (let epoch = 0; epoch < settings.epochs; epoch++) {
     for (let first = 0; first < pairs; first += pairsPerCall) {
       const count = Math.min(pairsPerCall, pairs - first)
       for (const phase of phases) {
-        await kernels.run(callFor({ phase, epoch, first, count, threads }), withoutProgress)
+        await kernels.run(callFor({ phase, epoch, first, count, threads }), withoutProgress(run))
       }
       const epochsDone = epoch + (first + count) / pairs
       run.onShare?.(epochsDone / settings.epochs)
