@@ -49,10 +49,18 @@ INLINE float stepFor(const float* vector, size_t size, CodeLimits limits) {
   return step * greatest(1.0f, longestPartOf(vector, size, 1 / step) / limits.partLength);
 }
 
+// Writes each lane as a code. By way of 16 bits, or GCC would move bytes one at a time.
+template <class T>
+INLINE void storeCodes(T* to, Pairs whole) {
+  using Halved = VectorOf<int16_t, LANES * sizeof(int16_t)>::Type;
+  using Narrow = typename VectorOf<T, LANES * sizeof(T)>::Type;
+  const Halved halved = __builtin_convertvector(Vector<int32_t>(whole), Halved);
+  store(to, __builtin_convertvector(halved, Narrow));
+}
+
 // Rounds a padded vector to codes.
 template <class T>
 Coding encode(T* codes, const float* vector, size_t size, CodeLimits limits) {
-  using Narrow = typename VectorOf<T, LANES * sizeof(T)>::Type;
   const float step = stepFor(vector, size, limits);
   const float inverse = 1 / step;
   Floats lengths = {};
@@ -61,7 +69,7 @@ Coding encode(T* codes, const float* vector, size_t size, CodeLimits limits) {
     Floats exact = load(vector + d) * inverse;
     Pairs whole = Pairs(exact + ROUNDER) - Pairs(Floats{} + ROUNDER);
     Floats rounded = toFloats(whole);
-    store(codes + d, __builtin_convertvector(Vector<int32_t>(whole), Narrow));
+    storeCodes(codes + d, whole);
     lengths += rounded * rounded;
     errors += (exact - rounded) * (exact - rounded);
   }
