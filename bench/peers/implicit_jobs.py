@@ -48,11 +48,12 @@ def read_matrix(path):
     """A Parquet file as users × items, with the ids of both sides."""
     import pandas as pd
 
-    frame = pd.read_parquet(path)
-    users, user_ids = pd.factorize(frame["user"], sort=True)
-    items, item_ids = pd.factorize(frame["item"], sort=True)
-    matrix = sparse.csr_matrix((frame["value"].to_numpy("f4"), (users, items)))
-    return matrix, user_ids, item_ids
+    # As categories, which is three times as fast as a string for each row.
+    frame = pd.read_parquet(path, read_dictionary=["user", "item"])
+    users = frame["user"].cat
+    items = frame["item"].cat
+    matrix = sparse.csr_matrix((frame["value"].to_numpy("f4"), (users.codes, items.codes)))
+    return matrix, users.categories, items.categories
 
 
 def read_relevant(path, user_ids, item_ids):
@@ -80,7 +81,9 @@ def implicit_fit(folder, out, options, threads):
 def implicit_pipeline(train, test, out, options, threads):
     """From a file to mapAtK."""
     import pandas  # noqa: F401 (loaded before the clock starts)
+    import pyarrow as pa
 
+    pa.set_cpu_count(threads)
     with timed("read"):
         matrix, user_ids, item_ids = read_matrix(train)
     model, iterations = fit(matrix, options, threads)
@@ -89,7 +92,9 @@ def implicit_pipeline(train, test, out, options, threads):
         lists, _scores = recommend(model, matrix, relevant.index.to_numpy(), LIST_LENGTH, threads)
         precisions = [average_precision(ranked, items) for ranked, items in zip(lists, relevant)]
     peak = peak_bytes()
-    write_factors(out, model.user_factors, model.item_factors)
+    # The judge numbers the ids in sorted order.
+    users = model.user_factors[user_ids.argsort()]
+    write_factors(out, users, model.item_factors[item_ids.argsort()])
     return {"iterations": iterations, "mapAtK": float(np.mean(precisions)), "peakBytes": peak}
 
 
@@ -122,7 +127,7 @@ def load_ids(folder, side):
 
 
 def implicit_write_lists(inputs, users, items, folder, out, k, threads):
-    """Writes the columns that Undertone writes, a row group at a time, with no Python strings."""
+    """Writes what Undertone writes, uncompressed, a row group at a time, with no Python strings."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -132,7 +137,9 @@ def implicit_write_lists(inputs, users, items, folder, out, k, threads):
     types = {"user": pa.string(), "item": pa.string(), "rank": pa.int32(), "score": pa.float32()}
     schema = pa.schema(types)
     batch_size = ROWS_PER_GROUP // k
-    with timed("rank and write"), pq.ParquetWriter(Path(out) / "lists.parquet", schema) as writer:
+    path = Path(out) / "lists.parquet"
+    encoding = {"compression": "none", "use_dictionary": ["user", "item", "rank"]}
+    with timed("rank and write"), pq.ParquetWriter(path, schema, **encoding) as writer:
         for first in range(0, users, batch_size):
             batch = np.arange(first, min(users, first + batch_size))
             lists, scores = recommend(model, seen, batch, k, threads)
