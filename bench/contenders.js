@@ -114,6 +114,6 @@ export function summarise({ name, rounds }, timeOf) {
 }
 
 /** Measures the contenders in turn, and gives the summary of each. */
-export function interleave(contenders, { rounds = 1, timeOf = whole } = {}) {
-  return measureInTurn(contenders, rounds).map((record) => summarise(record, timeOf))
+export function interleave(contenders, { rounds = 1 } = {}) {
+  return measureInTurn(contenders, rounds).map((record) => summarise(record, whole))
 }

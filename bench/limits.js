@@ -25,8 +25,9 @@ const OPERATIONS_PER_MULTIPLY_ADD = 2
 const OPERATIONS_PER_DOT = OPERATIONS_PER_MULTIPLY_ADD * RANK
 /** For each entry, a step of conjugate gradient is a dot product and an update, after one more dot. */
 const passesFor = (steps) => 1 + 2 * steps
-/** The kernels that are held to the limit of whole numbers. */
-const IN_WHOLE_NUMBERS = ['GramShort', 'RotateShort', 'ConjugateGradientBytes', 'TopK']
+/** The kernels that multiply 16-bit numbers. TopK multiplies bytes, twice as many at a time. */
+const IN_SHORTS = ['GramShort', 'RotateShort', 'ConjugateGradientBytes']
+const BYTES_PER_SHORT = 2
 /** Every ALS kernel starts with these: kernels/als/row-problem.h lists them. */
 const PROBLEM_SCALARS = 5
 const GIGA = 1e9
@@ -118,13 +119,17 @@ function against(rate, limit) {
   return `${giga(rate)} (${percent.toFixed(0)}%)`
 }
 
+function limitOf(kernel, { floats, shorts }) {
+  if (kernel === 'TopK') return BYTES_PER_SHORT * shorts
+  return IN_SHORTS.includes(kernel) ? shorts : floats
+}
+
 function printTable({ floats, shorts, gatheredBytesPerSecond: gathered }, totals) {
   console.log(tableHead(['Kernel', 'Billion operations a second', 'GB/s fetched at random']))
   const peaks = `${giga(floats)} in floats, ${giga(shorts)} in 16 bits`
   console.log(tableRow(["The machine's limit", peaks, giga(gathered)]))
   for (const [name, { seconds, operations, bytes }] of Object.entries(totals)) {
-    const limit = IN_WHOLE_NUMBERS.includes(name) ? shorts : floats
-    const arithmetic = against(operations / seconds, limit)
+    const arithmetic = against(operations / seconds, limitOf(name, { floats, shorts }))
     const fetching = against(bytes / seconds, gathered)
     console.log(tableRow([name, arithmetic, fetching]))
   }

@@ -108,7 +108,7 @@ async function pipeline({ train, test, out, options, threads, save }) {
   const settings = { ...options, threads }
   const { model, iterations } = await trainTimed(await readTimed(train, threads), settings)
   const { metrics } = await timed('evaluate', async () => {
-    const heldOut = await undertone.readInteractions(test)
+    const heldOut = await undertone.readInteractions(test, { threads })
     return undertone.evaluate(model, heldOut, { k: LIST_LENGTH, threads })
   })
   const peak = peakBytes()

@@ -49,7 +49,7 @@ async function secondsToRead(input, options) {
 async function measureGrowth(name, { write, size, unit = 'rows', options }, folder) {
   const smallInput = await write(join(folder, 'small'), size)
   const largeInput = await write(join(folder, 'large'), size * GROWTH.ofInput)
-  // So would the loading and compiling of a format's code.
+  // A first read loads and compiles the format's code.
   await readInteractions(smallInput, options)
   const small = await secondsToRead(smallInput, options)
   const large = await secondsToRead(largeInput, options)
@@ -89,11 +89,12 @@ const SUITES = {
 const [suiteName, pattern = ''] = process.argv.slice(2)
 if (!Object.hasOwn(SUITES, suiteName)) throw new Error(`Name one of ${Object.keys(SUITES)}.`)
 const { columns, cases, measure } = SUITES[suiteName]
+const chosen = Object.entries(cases).filter(([name]) => new RegExp(pattern).test(name))
+if (chosen.length === 0) throw new Error(`No case of ${suiteName} matches ${pattern}.`)
 console.log(tableHead([...columns, 'Target met']))
 await withTemporaryFolder(async (parent) => {
   const folder = join(parent, 'case')
-  for (const [name, oneCase] of Object.entries(cases)) {
-    if (!new RegExp(pattern).test(name)) continue
+  for (const [name, oneCase] of chosen) {
     await mkdir(folder)
     await measure(name, oneCase, folder)
     await rm(folder, { recursive: true })

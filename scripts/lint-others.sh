@@ -13,8 +13,8 @@ c++ -std=c++17 -fsyntax-only -DKERNEL_PATH=baseline "${warnings[@]}" "${includes
 "$tools/clang-format" --dry-run --Werror kernels/*.cpp kernels/*/* bench/*.cpp
 
 # Python
-"$tools/ruff" check --no-cache --line-length 100 bench test
-"$tools/ruff" format --no-cache --line-length 100 --check bench test
+"$tools/ruff" check --no-cache --line-length 100 bench scripts test
+"$tools/ruff" format --no-cache --line-length 100 --check bench scripts test
 
 # Shell
 "$tools/shellcheck" .ci/* scripts/*.sh test/package/*.sh

@@ -12,13 +12,13 @@ const EXPLICIT_RANKS = [10, 50]
 /** Our fit with the fewest iterations of which `isGoodEnough` approves. */
 async function shortestFit(input, isGoodEnough) {
   let iterations = 1
-  while (true) {
+  while (iterations <= MOST_ITERATIONS) {
     const options = { ...input.options, iterations }
     const contender = ours('fit', { ...input, options }, { variant: `${iterations} iterations` })
-    if (iterations >= MOST_ITERATIONS) return contender
     if (await isGoodEnough(contender.measure())) return contender
     iterations += 1 + Math.floor(iterations / ITERATIONS_PER_STEP_SIZE)
   }
+  throw new Error(`No fit of up to ${MOST_ITERATIONS} iterations is as good as the peer's.`)
 }
 
 /** Spark solves exactly and we do not, so we iterate until our lists are as good as its own. */

@@ -78,7 +78,7 @@ export async function* paths({ tenth, rounds }) {
 
 /** The builds of the kernels that run anywhere. */
 export async function* portable({ tenth, slowRounds }) {
-  const result = await compareIterations({
+  yield compareIterations({
     title: `${ITERATION_TITLE}, portable builds`,
     set: generated('songs', tenth),
     peerIterations: FEW_ITERATIONS,
@@ -88,7 +88,6 @@ export async function* portable({ tenth, slowRounds }) {
       ours('fit', input, { variant: 'WebAssembly', path: 'wasm' }),
     ],
   })
-  yield { ...result, isCharted: false }
 }
 
 /** Lower and higher ranks. */

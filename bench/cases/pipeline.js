@@ -2,7 +2,7 @@
 import { formatCount } from '../../dist/support/text.js'
 import { interleave, measureInTurn, ours, oursAndAvx2, peer, summarise } from '../contenders.js'
 import { generated, withArrays } from '../datasets.js'
-import { withLoss, withQuality } from '../judge.js'
+import { judgeFor, withLoss, withQuality } from '../judge.js'
 import { HEADLINE, ITERATIONS, LIST_LENGTH, LISTED_USERS, RANK } from '../settings.js'
 import { whole } from '../timing.js'
 import { modelOf } from '../trained.js'
@@ -19,11 +19,12 @@ export async function* pipeline({ full, rounds }) {
     peer('implicit', 'implicit_pipeline', input),
   ]
   const records = measureInTurn(contenders, rounds)
+  const judge = await judgeFor({ ...set, validation: set.test })
   const jobs = records.map((record) => summarise(record, whole))
   yield {
     title: `File to metrics, rank ${RANK}, ${ITERATIONS} iterations`,
     data: set.name,
-    runs: await withQuality(jobs, 'mapAtK', (run) => run.mapAtK),
+    runs: await withQuality(jobs, 'mapAtK', (run) => judge.metric(run, 'mapAtK')),
   }
   yield {
     title: ITERATION_TITLE,

@@ -10,7 +10,13 @@ import {
   rotateInShorts,
   transposed,
 } from './eigenbasis.js'
-import { ABSENT, type KernelCall, type Kernels, type RunOptions, withoutProgress } from './kernels.js'
+import {
+  ABSENT,
+  type KernelCall,
+  type Kernels,
+  type RunOptions,
+  withoutProgress,
+} from './kernels.js'
 import { type SplitGram, splitIfNearlyDiagonal } from './nearly-diagonal.js'
 import { entriesOf, type RowProblem, scalarsOf } from './row-problem.js'
 

@@ -2,10 +2,10 @@
 // run under an emulator and under a sanitiser.
 import { algebraChecks } from './kernel-checks/algebra.js'
 import { alsChecks } from './kernel-checks/als.js'
-import { keptBasisChecks } from './kernel-checks/kept-basis.js'
 import { alsByteChecks } from './kernel-checks/als-bytes.js'
 import { argumentChecks } from './kernel-checks/arguments.js'
 import { indexingChecks } from './kernel-checks/indexing.js'
+import { keptBasisChecks } from './kernel-checks/kept-basis.js'
 import { localRegressionChecks } from './kernel-checks/local-regression.js'
 import { pairScoreChecks } from './kernel-checks/pair-scores.js'
 import { rankerChecks } from './kernel-checks/ranker.js'

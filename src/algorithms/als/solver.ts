@@ -38,7 +38,10 @@ export async function chooseSolver(
 
   const suitsBytes = (await meanWeight(users, task)) <= MOST_MEAN_WEIGHT
   const first = suitsBytes ? { ...plain, words: roomForBytes(kernels, largest) } : plain
-  const shortcuts = suitsBytes && { tolerance: toleranceFor(settings.cgSteps), overshoot: OVERSHOOT }
+  const shortcuts = suitsBytes && {
+    tolerance: toleranceFor(settings.cgSteps),
+    overshoot: OVERSHOOT,
+  }
   const later = { ...first, ...shortcuts, mostOffDiagonal: MOST_OFF_DIAGONAL }
   return (done) => (done === 0 ? first : later)
 }

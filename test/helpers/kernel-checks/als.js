@@ -1,7 +1,7 @@
-import { createDense, vectorOf } from '../../../dist/matrix/dense.js'
 import { gram } from '../../../dist/compute/eigenbasis.js'
 import { solveFewRows, solveRows } from '../../../dist/compute/least-squares.js'
 import { objective } from '../../../dist/compute/objective.js'
+import { createDense, vectorOf } from '../../../dist/matrix/dense.js'
 import { fromDense, fromSparse } from '../matrices.js'
 import * as oracle from '../oracle.js'
 import { assertClose } from './close.js'
