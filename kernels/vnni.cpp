@@ -9,7 +9,6 @@
 namespace {
 
 constexpr Entry TABLE[] = {
-    KERNEL(ConjugateGradient),
     KERNEL(ConjugateGradientBytes),
     KERNEL(GramShort),
     KERNEL(RotateShort),

@@ -22,7 +22,7 @@ namespace {
 //          fewEntries     over bytes only: rows of up to this many are solved as in few-entries.h
 // Inputs   gramDiagonal   G, padded like a row; zeros for explicit feedback
 //          units          over bytes only: their unit in each dimension, padded with zeros
-//          those of OffDiagonal
+//          offDiagonal?   over bytes only: as OffDiagonal takes it
 // Outputs  x              a vector for each row, improved in place
 template <class Stored>
 struct ConjugateGradientOver : RowProblemOver<Stored> {
@@ -67,8 +67,8 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
       units = in.input<float>(x.stride);
       in.require(this->implicit);
       closedForm.prepare(x.stride, gramDiagonal, units, scratch);
+      offDiagonal.prepare(in, scratch, this->rank, gramDiagonal);
     }
-    offDiagonal.prepare(in, scratch, this->rank, gramDiagonal);
     in.require(x.rows == entries.rows);
 
     entryPass.prepare(this->rank, units, scratch);
@@ -85,7 +85,8 @@ struct ConjugateGradientOver : RowProblemOver<Stored> {
     list.beginTask(rows);
     const size_t ahead = offDiagonal.isGiven() ? OffDiagonal::CHUNK : 1;
     for (size_t row = rows.first; row < rows.end; row++) {
-      if (offDiagonal.isGiven() && (row - rows.first) % OffDiagonal::CHUNK == 0) {
+      const bool startsChunk = (row - rows.first) % OffDiagonal::CHUNK == 0;
+      if (IS_BYTES && offDiagonal.isGiven() && startsChunk) {
         offDiagonal.multiply(x, {row, least(row + OffDiagonal::CHUNK, rows.end)});
       }
       if (row + ahead < rows.end) prefetch(x[row + ahead], x.stride);

@@ -17,7 +17,7 @@ import {
   type RunOptions,
   withoutProgress,
 } from './kernels.js'
-import { type SplitGram, splitIfNearlyDiagonal } from './nearly-diagonal.js'
+import { splitIfNearlyDiagonal } from './nearly-diagonal.js'
 import { entriesOf, type RowProblem, scalarsOf } from './row-problem.js'
 
 /** A few steps of conjugate gradient for each row. */
@@ -29,13 +29,13 @@ export interface GradientSolver {
   readonly tolerance?: number
   /** A row moves this many times as far as its steps would take it. Below 2, its loss still falls. */
   readonly overshoot?: number
-  /**
-   * While YᵀY is within this of being diagonal, as `splitIfNearlyDiagonal` measures it, an implicit
-   * problem keeps its basis. Below 2 / overshoot − 1, the loss of a row still falls.
-   */
-  readonly mostOffDiagonal?: number
   /** From `roomForBytes`. An implicit problem then reads the fixed side from a copy in there. */
   readonly words?: Uint16Array
+  /**
+   * Over bytes, the basis is kept while YᵀY is within this of being diagonal, as
+   * `splitIfNearlyDiagonal` measures it. Below 2 / overshoot − 1, the loss of a row still falls.
+   */
+  readonly mostOffDiagonal?: number
 }
 
 /** A row of the copy is its values and its scale, padded to whole cache lines. */
@@ -63,13 +63,13 @@ export async function solveByGradient(
   kernels: Kernels,
   problem: RowProblem,
   solved: DenseMatrix,
-  { steps, tolerance = 0, overshoot = 1, mostOffDiagonal, words }: GradientSolver,
+  { steps, tolerance = 0, overshoot = 1, words, mostOffDiagonal = 0 }: GradientSolver,
   run: RunOptions,
 ): Promise<void> {
-  const sides = { kernels, problem, solved, mostOffDiagonal, run: withoutProgress(run) }
-  const { kernel, scalars, inputs } = await (words
-    ? prepareBytes(sides, words)
-    : prepareFloats(sides))
+  const aside = withoutProgress(run)
+  const { kernel, scalars, inputs } = words
+    ? await prepareBytes(kernels, problem, solved, { room: words, mostOffDiagonal }, aside)
+    : await prepareFloats(kernels, problem, solved, aside)
   const call = {
     kernel,
     scalars: [...scalarsOf(problem), steps, tolerance, overshoot, ...scalars],
@@ -79,63 +79,64 @@ export async function solveByGradient(
   await kernels.run(call, run)
 }
 
-/** What is to be prepared for the steps. */
-interface Sides extends Pick<GradientSolver, 'mostOffDiagonal'> {
-  readonly kernels: Kernels
-  readonly problem: RowProblem
-  readonly solved: DenseMatrix
-  readonly run: RunOptions
-}
-
-/** YᵀY in the basis that the steps will use, and the rotation to it, if that is a new one. */
-interface Basis extends SplitGram {
-  readonly rotation?: Float64Array
-}
-
 /** A kernel, and the arguments that only it takes. */
 type Prepared = Omit<KernelCall, 'outputs'>
 
-async function basisFor(square: Float64Array, sides: Sides): Promise<Basis> {
-  const { kernels, problem, mostOffDiagonal, run } = sides
-  const kept = mostOffDiagonal && splitIfNearlyDiagonal(square, problem, mostOffDiagonal)
-  if (kept) return kept
-  const basis = await eigenbasis(kernels, square, run)
-  return { diagonal: diagonalOf(basis, problem.fixed), rotation: transposed(basis.vectors) }
+async function prepareFloats(
+  kernels: Kernels,
+  { fixed, implicit }: RowProblem,
+  solved: DenseMatrix,
+  run: RunOptions,
+): Promise<Prepared> {
+  const diagonal = implicit
+    ? await turnToEigenbasis(kernels, fixed, solved, run)
+    : new Float32Array(fixed.stride)
+  return { kernel: 'ConjugateGradient', scalars: [], inputs: [fixed.data, diagonal] }
 }
 
-async function prepareFloats(sides: Sides): Promise<Prepared> {
-  const { kernels, problem, solved, run } = sides
-  const { fixed, implicit } = problem
-  const basis: Basis = implicit
-    ? await basisFor(await gram(kernels, fixed, run), sides)
-    : { diagonal: new Float32Array(fixed.stride) }
-  const { diagonal, offDiagonal = ABSENT, rotation } = basis
-  if (rotation) {
-    await rotate(kernels, fixed, rotation, run)
-    await rotate(kernels, solved, rotation, run)
-  }
-  return { kernel: 'ConjugateGradient', scalars: [], inputs: [fixed.data, diagonal, offDiagonal] }
+/** Rotates both sides so that YᵀY is diagonal, and returns that. */
+async function turnToEigenbasis(
+  kernels: Kernels,
+  fixed: DenseMatrix,
+  solved: DenseMatrix,
+  run: RunOptions,
+): Promise<Float32Array> {
+  const basis = await eigenbasis(kernels, await gram(kernels, fixed, run), run)
+  const rotation = transposed(basis.vectors)
+  await rotate(kernels, fixed, rotation, run)
+  await rotate(kernels, solved, rotation, run)
+  return diagonalOf(basis, fixed)
 }
 
-/** Any rotation is in 16 bits, and leaves out the rows that need no start. */
-async function prepareBytes(sides: Sides, room: Uint16Array): Promise<Prepared> {
-  const { kernels, problem, solved, run } = sides
+/** Keeps the basis, or turns to the eigenbasis in 16 bits without the rows that need no start. */
+async function prepareBytes(
+  kernels: Kernels,
+  problem: RowProblem,
+  solved: DenseMatrix,
+  { room, mostOffDiagonal }: { room: Uint16Array; mostOffDiagonal: number },
+  run: RunOptions,
+): Promise<Prepared> {
   const { fixed, entries } = problem
-  const basis = await basisFor(await gramInShorts(kernels, fixed, run), sides)
-  const { diagonal, offDiagonal = ABSENT, rotation } = basis
-  const units = unitsOf(problem, diagonal)
   const words = room.subarray(0, bytesOfCopy(fixed) / Uint16Array.BYTES_PER_ELEMENT)
   const few = fewEntriesAt(fixed.rank)
+  const call = { kernel: 'ConjugateGradientBytes', scalars: [few] }
+  const square = await gramInShorts(kernels, fixed, run)
 
-  if (rotation) {
-    await rotateInShorts(kernels, fixed, rotation, { ...run, copy: { words, units } })
-    await rotateInShorts(kernels, solved, rotation, { ...run, chosen: rowsAbove(entries, few) })
-  } else {
-    const call = { scalars: [fixed.rank], inputs: [fixed.data, units], outputs: [words] }
-    await kernels.run({ kernel: 'PackBytes', ...call }, run)
+  const kept = splitIfNearlyDiagonal(square, problem, mostOffDiagonal)
+  if (kept) {
+    const units = unitsOf(problem, kept.diagonal)
+    const packing = { scalars: [fixed.rank], inputs: [fixed.data, units], outputs: [words] }
+    await kernels.run({ kernel: 'PackBytes', ...packing }, run)
+    return { ...call, inputs: [words, kept.diagonal, units, kept.offDiagonal] }
   }
-  const inputs = [words, diagonal, units, offDiagonal]
-  return { kernel: 'ConjugateGradientBytes', scalars: [few], inputs }
+
+  const basis = await eigenbasis(kernels, square, run)
+  const rotation = transposed(basis.vectors)
+  const diagonal = diagonalOf(basis, fixed)
+  const units = unitsOf(problem, diagonal)
+  await rotateInShorts(kernels, fixed, rotation, { ...run, copy: { words, units } })
+  await rotateInShorts(kernels, solved, rotation, { ...run, chosen: rowsAbove(entries, few) })
+  return { ...call, inputs: [words, diagonal, units, ABSENT] }
 }
 
 function fewEntriesAt(rank: number): number {

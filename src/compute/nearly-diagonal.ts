@@ -3,14 +3,14 @@ import { diagonalOf } from './eigenbasis.js'
 import type { RowProblem } from './row-problem.js'
 
 /** G = YᵀY as conjugate gradient takes it. Each row is padded like a vector. */
-export interface SplitGram {
+interface SplitGram {
   readonly diagonal: Float32Array
-  /** E, the rest of G. Absent where G is diagonal. */
-  readonly offDiagonal?: Float32Array
+  /** E, the rest of G. */
+  readonly offDiagonal: Float32Array
 }
 
 /**
- * G in two parts, if ‖D^−½·E·D^−½‖ is at most `most`, where D is the diagonal plus the least ridge.
+ * G in two parts, if ‖D^−½·E·D^−½‖ is below `most`, where D is the diagonal plus the least ridge.
  * The norm is Frobenius's, which is quick to find and never below the largest eigenvalue.
  */
 export function splitIfNearlyDiagonal(
@@ -31,5 +31,5 @@ export function splitIfNearlyDiagonal(
       squares += value * value * inverses[i] * inverses[j]
     }
   }
-  return Math.sqrt(squares) <= most ? { diagonal, offDiagonal } : undefined
+  return Math.sqrt(squares) < most ? { diagonal, offDiagonal } : undefined
 }

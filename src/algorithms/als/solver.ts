@@ -34,15 +34,17 @@ export async function chooseSolver(
   if (settings.solver === 'exact') return () => ({ kind: 'exact' })
   const plain = { kind: 'cg', steps: settings.cgSteps } as const
   const largest = users.fixed.rows > items.fixed.rows ? users.fixed : items.fixed
-  if (!users.implicit || !isLarge(largest)) return () => plain
+  const suitsBytes =
+    users.implicit && isLarge(largest) && (await meanWeight(users, task)) <= MOST_MEAN_WEIGHT
+  if (!suitsBytes) return () => plain
 
-  const suitsBytes = (await meanWeight(users, task)) <= MOST_MEAN_WEIGHT
-  const first = suitsBytes ? { ...plain, words: roomForBytes(kernels, largest) } : plain
-  const shortcuts = suitsBytes && {
+  const first = { ...plain, words: roomForBytes(kernels, largest) }
+  const later = {
+    ...first,
     tolerance: toleranceFor(settings.cgSteps),
     overshoot: OVERSHOOT,
+    mostOffDiagonal: MOST_OFF_DIAGONAL,
   }
-  const later = { ...first, ...shortcuts, mostOffDiagonal: MOST_OFF_DIAGONAL }
   return (done) => (done === 0 ? first : later)
 }
 

@@ -3,7 +3,7 @@ import { solveRows } from '../../../dist/compute/least-squares.js'
 import { fromDense, times } from '../matrices.js'
 import * as oracle from '../oracle.js'
 import { assertClose } from './close.js'
-import { converged, IMPLICIT, inBytes, rowProblem } from './problems.js'
+import { IMPLICIT, inBytes, rowProblem } from './problems.js'
 
 /** Around the widths of SIMD vectors, of a panel and of a run of codes. */
 const RANKS = [3, 17, 48, 50, 67]
@@ -11,38 +11,29 @@ const RANKS = [3, 17, 48, 50, 67]
 const LENGTHS = times(75, (at) => [0, 1, 2, 4, 13, 40][at % 6])
 /** Each shrinks the error that E leaves, which starts at a third or more. */
 const ROUNDS = 40
-/** Bytes round the fixed vectors. Floats round only the small term E·x. */
-const CASES = [
-  { name: 'floats', solverFor: converged, tolerance: 0.01 },
-  { name: 'bytes', solverFor: inBytes, tolerance: 0.02 },
-]
+/** Bytes round the fixed vectors. */
+const TOLERANCE = 0.02
 
 /** Conjugate gradient where YᵀY is only nearly diagonal. */
 export const keptBasisChecks = {
   async 'in a kept basis, repeated solves reach the exact solution'(kernels) {
-    for (const { name, solverFor, tolerance } of CASES) {
-      for (const rank of RANKS) {
-        const { problem, rows, vectors, solved } = rowProblem(kernels, { rank, lengths: LENGTHS })
-        const before = problem.fixed.data.slice()
-        const solver = { ...solverFor(rank), mostOffDiagonal: Infinity }
-        for (let round = 0; round < ROUNDS; round++) {
-          await solveRows(kernels, problem, solved, solver)
-        }
-        assert.deepEqual(problem.fixed.data, before)
-        const expected = oracle.solveSide(rows, vectors, IMPLICIT)
-        assertClose(fromDense(solved), expected, { tolerance, what: `${name} at rank ${rank}` })
-      }
+    for (const rank of RANKS) {
+      const { problem, rows, vectors, solved } = rowProblem(kernels, { rank, lengths: LENGTHS })
+      const before = problem.fixed.data.slice()
+      const solver = { ...inBytes(rank), mostOffDiagonal: Infinity }
+      for (let round = 0; round < ROUNDS; round++) await solveRows(kernels, problem, solved, solver)
+      assert.deepEqual(problem.fixed.data, before)
+      const expected = oracle.solveSide(rows, vectors, IMPLICIT)
+      assertClose(fromDense(solved), expected, { tolerance: TOLERANCE, what: `rank ${rank}` })
     }
   },
 
   async 'the basis is renewed where too much lies beside the diagonal'(kernels) {
     const rank = 50
-    for (const { solverFor } of CASES) {
-      const [limited, plain] = times(2, () => rowProblem(kernels, { rank }))
-      const solver = { ...solverFor(rank), mostOffDiagonal: 0.3 }
-      await solveRows(kernels, limited.problem, limited.solved, solver)
-      await solveRows(kernels, plain.problem, plain.solved, solverFor(rank))
-      assert.deepEqual(limited.solved.data, plain.solved.data)
-    }
+    const [limited, plain] = times(2, () => rowProblem(kernels, { rank }))
+    const solver = { ...inBytes(rank), mostOffDiagonal: 0.3 }
+    await solveRows(kernels, limited.problem, limited.solved, solver)
+    await solveRows(kernels, plain.problem, plain.solved, inBytes(rank))
+    assert.deepEqual(limited.solved.data, plain.solved.data)
   },
 }

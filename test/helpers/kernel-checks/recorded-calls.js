@@ -47,11 +47,9 @@ export async function recordCalls(kernels) {
 }
 
 async function useAls(recorder, { problem, solved }) {
-  const solvers = [{ kind: 'cg', steps: 2 }, inBytes(RANK), exact()]
-  const inSameBasis = solvers.slice(0, 2).map((solver) => ({ ...solver, mostOffDiagonal: 1e3 }))
-  for (const solver of [...solvers, ...inSameBasis]) {
-    await solveRows(recorder, problem, solved, solver)
-  }
+  const inSameBasis = { ...inBytes(RANK), mostOffDiagonal: Infinity }
+  const solvers = [{ kind: 'cg', steps: 2 }, inBytes(RANK), inSameBasis, exact()]
+  for (const solver of solvers) await solveRows(recorder, problem, solved, solver)
   await solveRows(recorder, { ...problem, nonnegative: true }, solved, exact())
   await scaleRows(recorder, solved, 2)
   await objective(recorder, problem, await otherSide({ problem, solved }))
