@@ -18,7 +18,7 @@ export function isDueForBalance({ feedback, solver }: AlsSettings, done: number)
   return feedback === 'implicit' && solver === 'cg' && Number.isInteger(Math.log2(done))
 }
 
-/** Scales both sides, in place, so that their ridge terms are equal, which makes their sum least. */
+/** Scales both sides, in place, until their ridge terms are equal, which makes their sum least. */
 export async function balance(
   kernels: Kernels,
   { users, items }: BothSides,
