@@ -9,6 +9,8 @@ interface Metric {
   readonly isOptional?: true
 }
 
+const SCORE_DECIMALS = 4
+
 /** The one declaration of each metric. Flags, the tuner, tables and reports all derive from it. */
 const METRICS = {
   map: { title: 'MAP (of all relevant)', better: 'higher', basis: 'user' },
@@ -77,4 +79,9 @@ export function merit(metric: MetricName, score: number): number {
 export function metricTitle(metric: MetricName, k?: number): string {
   const { title } = METRICS[metric]
   return k === undefined || isRatingMetric(metric) ? title : `${title} at ${k}`
+}
+
+/** A metric's value for readers: 0.25 → "0.2500" */
+export function formatScore(score: number): string {
+  return score.toFixed(SCORE_DECIMALS)
 }

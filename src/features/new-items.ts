@@ -1,7 +1,7 @@
 import { algorithmNamed } from '../algorithms/registry.js'
 import { IdIndex } from '../data/id-index.js'
 import { checkIsItemTable, checkItemsMatch, type ItemTable } from '../data/item-table.js'
-import { metricTitle } from '../evaluation/metrics.js'
+import { formatScore, metricTitle } from '../evaluation/metrics.js'
 import { takeRows } from '../matrix/reshape.js'
 import { withItemTable } from '../model/attributes/rebuild.js'
 import type { NewItemsRecord, OpenModel } from '../model/state.js'
@@ -15,8 +15,6 @@ import { learnMapping, type NewItems } from './mapping.js'
 import type { NewItemSettings } from './options.js'
 import { choosePlacement, isHarmless } from './placement.js'
 import { REHEARSAL_METRIC } from './rehearsal.js'
-
-const SCORE_DECIMALS = 4
 
 /** Throws now, before any training, for all that `applyItemTable` would refuse after it. */
 export async function checkMetadata(
@@ -103,8 +101,8 @@ function reportPlacement(
     else warn(task, `${placed}. There is too little data to check that this helps.`)
     return
   }
-  const before = validation.floor.toFixed(SCORE_DECIMALS)
-  const after = validation.result.toFixed(SCORE_DECIMALS)
+  const before = formatScore(validation.floor)
+  const after = formatScore(validation.result)
   const metric = metricTitle(REHEARSAL_METRIC)
   const effect = `${metric} on held-out items goes from ${before} to ${after}`
   if (validation.helps) {

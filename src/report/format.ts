@@ -1,6 +1,6 @@
+import { formatScore } from '../evaluation/metrics.js'
 import type { Interval } from '../evaluation/statistics.js'
 
-const SCORE_DECIMALS = 4
 const PERCENT_DIGITS = 2
 const COMPACT_DIGITS = 4
 /** Smaller numbers are short enough as they are. */
@@ -13,8 +13,8 @@ export const MISSING = '–'
 export function score(value: number | null | undefined): string {
   if (value === null || value === undefined) return MISSING
   // What rounds to 0 has no sign.
-  const rounded = Number(value.toFixed(SCORE_DECIMALS))
-  return rounded.toFixed(SCORE_DECIMALS).replace('-', '−')
+  const rounded = Number(formatScore(value))
+  return formatScore(rounded).replace('-', '−')
 }
 
 /** A difference of scores: 0.25 → "+0.2500" */

@@ -3,6 +3,7 @@ import { type EventOptions, targetSteps } from '../data/events.js'
 import type { Interactions } from '../data/interactions.js'
 import { SAMPLE_METHODS, type SampleMethod, sampleSteps } from '../data/sample.js'
 import { assess } from '../evaluation/evaluate.js'
+import { formatScore } from '../evaluation/metrics.js'
 import { type FitRequest, fitModel, preparationOf } from '../model/fit.js'
 import { checkFitsInMemory } from '../model/memory.js'
 import {
@@ -26,7 +27,6 @@ import { seenIn, sizeOf } from './checks.js'
 import { toFitRequest } from './train.js'
 
 const DEFAULT_SHARES = [0.05, 0.1, 0.25, 0.5, 1]
-const SCORE_DECIMALS = 4
 
 /** The options of a learning curve that take a list, each declared by one of its entries. */
 export const curveLists = {
@@ -91,7 +91,7 @@ export async function learningCurve(
       const rowShare = part.size / data.size
       points.push({ method, share, rows: part.size, rowShare, score, interval, seconds })
 
-      const result = `${metric} ${score?.toFixed(SCORE_DECIMALS) ?? 'unknown'}`
+      const result = `${metric} ${score === null ? 'unknown' : formatScore(score)}`
       inform(setup.task, `${method} ${share}: ${result} (${formatSeconds(seconds)})`)
     }
   }

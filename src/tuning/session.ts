@@ -1,4 +1,4 @@
-import { isRatingMetric, merit, type TuningMetric } from '../evaluation/metrics.js'
+import { formatScore, isRatingMetric, merit, type TuningMetric } from '../evaluation/metrics.js'
 import type { OptionValues } from '../support/options.js'
 import { informInDetail } from '../support/task.js'
 import { describeOptions, formatSeconds } from '../support/text.js'
@@ -12,7 +12,6 @@ import type { IsPromising, Trial } from './trial.js'
  * Errors in ratings differ far less between models than ranking metrics do.
  */
 const EARLY_SLACK = { lists: 0.015, ratings: 0.002 }
-const SCORE_DECIMALS = 4
 
 /** When a search must stop. */
 export interface Limits {
@@ -123,7 +122,7 @@ export class Session {
 
   #describeOutcome(trial: Trial): string {
     if (trial.status !== 'complete') return trial.error ?? 'dropped early'
-    const score = `${this.setup.metric} ${trial.score?.toFixed(SCORE_DECIMALS)}`
+    const score = `${this.setup.metric} ${formatScore(Number(trial.score))}`
     return trial === this.best ? `${score}, best so far` : score
   }
 
