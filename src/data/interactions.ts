@@ -5,7 +5,6 @@ import { runAtOnce, type Steps } from '../support/pauses.js'
 import { type EventColumn, encodeEvents, joinEvents } from './event-column.js'
 import { HeldEvents } from './held-events.js'
 import { IdIndex } from './id-index.js'
-import { TIME_RANGE } from './limits.js'
 import { joinLogged, type LoggedRows, markHeld, selectLogged } from './logged-events.js'
 import { gather, rowSlices } from './steps.js'
 import { dropUnusedIds } from './unused-ids.js'
@@ -234,14 +233,8 @@ function checkedEvent(event: unknown, place: number): string | undefined {
 /** `times` holds those of the rows up to `place` that had one. */
 function checkTimes(times: readonly number[], place: number): void {
   if (times.length === 0) return
-  const time = times[place - 1]
-  if (!Number.isFinite(time)) {
-    throw new UndertoneError(`Row ${place}: give every row a valid time, or none.`)
-  }
-  if (Math.abs(time) <= TIME_RANGE) return
-  throw new UndertoneError(
-    `Row ${place}: the time ${time} is beyond any date. Give milliseconds since 1970.`,
-  )
+  if (times.length === place && Number.isFinite(times[place - 1])) return
+  throw new UndertoneError(`Row ${place}: give every row a valid time, or none.`)
 }
 
 function* rowsWhere(size: number, keep: (row: number) => boolean): Steps<Int32Array> {

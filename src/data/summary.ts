@@ -3,6 +3,7 @@ import { shortFloat32 } from '../support/float32.js'
 import { runWithPauses, type Steps } from '../support/pauses.js'
 import type { TaskOptions } from '../support/task.js'
 import { clockSteps, fromLogTime } from './clock.js'
+import { isoTime } from './dates.js'
 import { type CountedKind, countKinds } from './event-counts.js'
 import { type EventKind, extendKinds } from './events.js'
 import { countHadAgain, type HadAgain, NEVER_AGAIN } from './had-again.js'
@@ -208,7 +209,7 @@ function* describeTimes({ columns }: Interactions): Steps<Pick<DataSummary, 'tim
   const { first, last } = timeRange(columns.times)
   const steps = { first: fromLogTime(clock, first), last: fromLogTime(clock, last) }
   return {
-    times: { first: new Date(first).toISOString(), last: new Date(last).toISOString() },
+    times: { first: isoTime(first), last: isoTime(last) },
     steps: clock.isCalendar ? null : steps,
   }
 }

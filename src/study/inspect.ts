@@ -1,5 +1,6 @@
 import { algorithmNamed, DEFAULT_ALGORITHM, resolveSettings } from '../algorithms/registry.js'
 import { clockOf, fromLogTime } from '../data/clock.js'
+import { isoTime } from '../data/dates.js'
 import { type EventOptions, eventOptions, resolveKinds } from '../data/events.js'
 import { adviceOnRepeats } from '../data/had-again.js'
 import type { Interactions } from '../data/interactions.js'
@@ -63,7 +64,7 @@ function firstRowsOf(data: Interactions, { steps }: DataSummary): UnderstoodRow[
   const describe = (time: number | undefined): Pick<UnderstoodRow, 'time' | 'step'> => {
     if (time === undefined) return {}
     if (stepClock) return { step: fromLogTime(stepClock, time) }
-    return { time: new Date(time).toISOString() }
+    return { time: isoTime(time) }
   }
   const rows: UnderstoodRow[] = []
   for (const { time, ...row } of data) {

@@ -110,6 +110,11 @@ test('a column whose cells are all missing reads as nulls', async () => {
   expect(await ask(`SELECT count(*)::INT, count(COLUMNS(*))::INT FROM ${FILE}`)).toEqual([[100, 0]])
 })
 
+test('a time in nanoseconds is refused, and does not wrap round to another date', async () => {
+  const table = { columns: [{ name: 'time', type: 'time' }], batches: [[Float64Array.of(1.7e18)]] }
+  await expect(writeTable(file, table)).rejects.toThrow('milliseconds since 1970')
+})
+
 test('vectors that are longer than a page stay whole', async () => {
   const width = 40_000
   const numbers = Float32Array.from({ length: 2 * width }, (_, at) => at)

@@ -1,6 +1,6 @@
 // What a model keeps of a log: through saving, through updates, and for histories that are given.
 import { beforeAll, describe, expect, test } from 'vitest'
-import { Interactions, loadModel, UsageError } from '../../src/index.js'
+import { Interactions, inspect, loadModel, train, UsageError } from '../../src/index.js'
 import { Random } from '../../src/support/random.js'
 import { collect, itemsOf, listener } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
@@ -19,7 +19,7 @@ const path = scratchFolder()
 const SEQUENCE = { algorithm: 'sequence' }
 const PURCHASES = { targetEvents: ['purchase'] }
 
-/** All that depend on the rows alone, so that two ways to the same rows must give the same model. */
+/** All that depend on the rows alone, so that two ways to the same rows must give one model. */
 const COUNTING_MODELS = [
   { algorithm: 'sequence', halfLife: 20 },
   { algorithm: 'repeat' },
@@ -187,7 +187,19 @@ describe('a history that is given', () => {
   })
 })
 
-test('a time in nanoseconds is refused, as no date can hold it', () => {
-  const rows = [{ user: 'u', item: 'i', time: 1.7e18 }]
-  expect(() => Interactions.from(rows)).toThrow(/Row 1: .*milliseconds since 1970/)
+describe('times in nanoseconds', () => {
+  const data = Interactions.from([
+    { user: 'u', item: 'first', time: 1.7e18 },
+    { user: 'u', item: 'second', time: 1.8e18 },
+    { user: 'v', item: 'first', time: 1.7e18 },
+  ])
+
+  test('can be trained on', async () => {
+    const model = await train(data, { algorithm: 'popularity' })
+    expect(itemsOf(model.recommend('v'))).toEqual(['second'])
+  })
+
+  test('are refused with the reason where a date is needed', async () => {
+    await expect(inspect(data)).rejects.toThrow('milliseconds since 1970')
+  })
 })

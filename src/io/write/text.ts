@@ -1,3 +1,4 @@
+import { isoTime } from '../../data/dates.js'
 import { addFormulaGuard } from '../formula.js'
 import { MICROSECONDS_PER_MS } from '../time-numbers.js'
 import { float32Text } from './float-text.js'
@@ -145,7 +146,7 @@ function cellWriter(column: OutputColumn, escapes: Escapes): CellWriter {
     case 'boolean':
       return (values, row) => (values[row] < 0 ? undefined : String(values[row] !== 0))
     case 'time':
-      return (values, row) => escapes.text(isoTime(values[row]))
+      return (values, row) => escapes.text(exactIsoTime(values[row]))
     case 'float':
       return numberWriter(float32Text)
     default:
@@ -154,14 +155,14 @@ function cellWriter(column: OutputColumn, escapes: Escapes): CellWriter {
 }
 
 /** To the millisecond, or to the microsecond where a time has them: they may decide an order. */
-function isoTime(time: number): string {
+function exactIsoTime(time: number): string {
   let milliseconds = Math.floor(time)
   let microseconds = Math.round((time - milliseconds) * MICROSECONDS_PER_MS)
   if (microseconds === MICROSECONDS_PER_MS) {
     milliseconds++
     microseconds = 0
   }
-  const text = new Date(milliseconds).toISOString()
+  const text = isoTime(milliseconds)
   if (microseconds === 0) return text
   return text.replace('Z', `${String(microseconds).padStart(MICROSECOND_DIGITS, '0')}Z`)
 }

@@ -1,4 +1,5 @@
 // Cells as Parquet holds them: the values that are there, and levels that say where they belong.
+import { checkIsDate } from '../../../data/dates.js'
 import { TextList } from '../../../data/text-list.js'
 import { MICROSECONDS_PER_MS } from '../../time-numbers.js'
 import type { Batch, OutputColumn, TextLists } from '../output.js'
@@ -95,6 +96,8 @@ function shredTimes(cells: Cells): Shredded {
   const times = shredded.values as Float64Array
   const values = new BigInt64Array(times.length)
   for (let at = 0; at < times.length; at++) {
+    // As microseconds, the last date just fits in 64 bits.
+    checkIsDate(times[at])
     values[at] = BigInt(Math.round(times[at] * MICROSECONDS_PER_MS))
   }
   return { ...shredded, values }
