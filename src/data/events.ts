@@ -92,6 +92,13 @@ export function resolveKinds(
   return kinds.map((kind) => (kind.isTarget ? { ...kind, isNamedTarget: true } : kind))
 }
 
+/** The kinds of event that the options speak of, in lower case. */
+export function eventsNamedIn({ eventWeights = {}, targetEvents }: EventOptions): string[] {
+  const weighted = weightEntries(eventWeights).map(([name]) => name)
+  const targets = targetNames(targetEvents) ?? []
+  return [...weighted, ...targets].map((name) => name.toLowerCase())
+}
+
 /** The kinds of further rows: those that are `known` stay as they are. */
 export function extendKinds(known: readonly EventKind[], names: readonly string[]): EventKind[] {
   const hasChosenTargets = hasPreludes(known) || known.some(({ isNamedTarget }) => isNamedTarget)

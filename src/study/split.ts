@@ -1,5 +1,6 @@
 import { type AutoSplit, splitAutomatically } from '../data/cuts/auto.js'
 import type { Aim } from '../data/cuts/cut.js'
+import { eventsNamedIn } from '../data/events.js'
 import { Interactions } from '../data/interactions.js'
 import { splitSteps } from '../data/split.js'
 import { PART_NAMES } from '../data/split-methods.js'
@@ -56,17 +57,6 @@ function* holdOutMissing(
     test: test ?? own.test,
     keepsOrder,
   }
-}
-
-/** The kinds of event that the options speak of, in lower case. */
-function eventsNamedIn({ eventWeights = {}, targetEvents = [] }: RunOptions): string[] {
-  const withoutWeight = (entry: string): string => entry.slice(0, entry.lastIndexOf('='))
-  const weighted =
-    typeof eventWeights === 'string'
-      ? eventWeights.split(',').map(withoutWeight)
-      : Object.keys(eventWeights)
-  const targets = typeof targetEvents === 'string' ? targetEvents.split(',') : targetEvents
-  return [...weighted, ...targets].map((name) => name.trim().toLowerCase())
 }
 
 /** A model keeps the names of events, so it must not hear of those that only a later part has. */
