@@ -1,5 +1,5 @@
 import { Option } from 'commander'
-import { flagOf, threadsOption } from '../support/options.js'
+import { flagOf, offFlagOf, threadsOption } from '../support/options.js'
 import { type Flag, type Flags, switchFlag } from './command.js'
 import { parseFlag } from './flag-values.js'
 
@@ -15,7 +15,7 @@ const PLACEHOLDERS = { integer: 'N', number: 'X', text: 'TEXT' }
 /** A switch that may be on by default has a `--no-` form. */
 function switchSpellings(name: string, isOnByDefault: boolean | undefined): string[] {
   const on = flagOf(name)
-  const off = on.replace('--', '--no-')
+  const off = offFlagOf(name)
   if (isOnByDefault === undefined) return [on, off]
   return isOnByDefault ? [off] : [on]
 }

@@ -6,7 +6,7 @@ import type { ModelInfo } from '../model/results.js'
 import { isOnCluster } from '../spark/engine/options.js'
 import { modelPath } from '../study/outputs.js'
 import { trainWordsOf } from '../study/train-flags.js'
-import { flagOf } from '../support/options.js'
+import { flagOf, offFlagOf } from '../support/options.js'
 import type { Flag, Flags, Invocation } from './command.js'
 import { READING_ENGINE_FLAGS } from './engine.js'
 import { ITEM_FLAGS, READING_FLAGS } from './inputs.js'
@@ -45,7 +45,7 @@ function sourceWord(source: string): string {
 
 function wordsOfFlag(name: string, { many, isInput }: Flag, value: unknown): string[] {
   const flag = flagOf(name)
-  if (typeof value === 'boolean') return [value ? flag : flag.replace('--', '--no-')]
+  if (typeof value === 'boolean') return [value ? flag : offFlagOf(name)]
   const texts = [value].flat().map(String)
   if (many === 'commas') return flagWords(flag, texts.map(listEntry).join(','))
   return texts.flatMap((text) => flagWords(flag, isInput ? sourceWord(text) : text))

@@ -3,7 +3,7 @@ import { UNNAMED_KIND } from '../data/event-column.js'
 import type { EventKind } from '../data/events.js'
 import { newItemOptions } from '../features/options.js'
 import type { ModelInfo } from '../model/results.js'
-import { flagOf } from '../support/options.js'
+import { flagOf, offFlagOf } from '../support/options.js'
 import type { RunOptions } from './options.js'
 
 /** The words with which `undertone train` gives the model that is saved in `folder` again. */
@@ -31,7 +31,7 @@ function optionWordsOf({ algorithm, options }: ModelInfo): string[] {
     if (value === undefined) continue
     const flag = flagOf(name)
     if (typeof value !== 'boolean') words.push(flag, String(value))
-    else if (value !== specs[name].default) words.push(value ? flag : flag.replace('--', '--no-'))
+    else if (value !== specs[name].default) words.push(value ? flag : offFlagOf(name))
   }
   return words
 }

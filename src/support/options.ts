@@ -98,6 +98,11 @@ export function flagOf(name: string): string {
   return `--${hyphenated}`
 }
 
+/** The flag that turns a switch off: biases → --no-biases. */
+export function offFlagOf(name: string): string {
+  return flagOf(name).replace('--', '--no-')
+}
+
 /** What `spec` accepts, in words. */
 function describeRange(spec: OptionSpec): string {
   if (spec.type === 'choice') return `one of ${spec.choices.join(', ')}`
