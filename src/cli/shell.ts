@@ -11,11 +11,6 @@ export function shellLine(words: readonly string[]): string {
   return words.map(shellWord).join(' ')
 }
 
-/** A flag and its value, joined where the value could be taken for another flag. */
-export function flagWords(flag: string, value: string): string[] {
-  return value.startsWith('-') ? [`${flag}=${value}`] : [flag, value]
-}
-
 /** npm runs a script in its package's folder, and notes where the user's shell is. */
 function shellFolder(): string {
   return process.env.INIT_CWD ?? process.cwd()

@@ -7,10 +7,11 @@ import { isOnCluster } from '../spark/engine/options.js'
 import { modelPath } from '../study/outputs.js'
 import { trainWordsOf } from '../study/train-flags.js'
 import { flagOf, offFlagOf } from '../support/options.js'
+import { flagWords } from '../support/shell-word.js'
 import type { Flag, Flags, Invocation } from './command.js'
 import { READING_ENGINE_FLAGS } from './engine.js'
 import { ITEM_FLAGS, READING_FLAGS } from './inputs.js'
-import { flagWords, pathWord } from './shell.js'
+import { pathWord } from './shell.js'
 
 const FOLDER = 'model-all'
 

@@ -4,6 +4,7 @@ import type { EventKind } from '../data/events.js'
 import { newItemOptions } from '../features/options.js'
 import type { ModelInfo } from '../model/results.js'
 import { flagOf, offFlagOf } from '../support/options.js'
+import { flagWords } from '../support/shell-word.js'
 import type { RunOptions } from './options.js'
 
 /** The words with which `undertone train` gives the model that is saved in `folder` again. */
@@ -20,7 +21,7 @@ export function newItemWordsOf(options: RunOptions): string[] {
   if (!options.items) return []
   return Object.keys(newItemOptions).flatMap((name) => {
     const value = Reflect.get(options, name)
-    return value === undefined ? [] : [flagOf(name), String(value)]
+    return value === undefined ? [] : flagWords(flagOf(name), String(value))
   })
 }
 
@@ -41,7 +42,7 @@ function eventWordsOf(kinds: readonly EventKind[]): string[] {
   const weights = named.map(({ name, weight }) => `${name}=${weight}`)
   const targets = named.filter(({ isTarget }) => isTarget).map(({ name }) => name)
   const words: string[] = []
-  if (weights.length > 0) words.push('--event-weights', weights.join(','))
-  if (targets.length > 0) words.push('--target-events', targets.join(','))
+  if (weights.length > 0) words.push(...flagWords('--event-weights', weights.join(',')))
+  if (targets.length > 0) words.push(...flagWords('--target-events', targets.join(',')))
   return words
 }

@@ -20,3 +20,8 @@ function windowsWord(text: string): string {
   if (!ACTIVE_ON_WINDOWS.test(text)) return `"${text}"`
   return `'${text.replace(SINGLE_QUOTES, '$&$&')}'`
 }
+
+/** A flag and its value, joined where the value could be taken for another flag. */
+export function flagWords(flag: string, value: string): string[] {
+  return value.startsWith('-') ? [`${flag}=${value}`] : [flag, value]
+}

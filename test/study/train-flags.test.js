@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { loadModel, readItems, run, split } from '../../src/index.js'
 import { html } from '../../src/report/html.js'
 import { repeatSection } from '../../src/report/sections/repeat.js'
+import { newItemWordsOf } from '../../src/study/train-flags.js'
 import { cliJson } from '../helpers/cli.js'
 import { tasteOf, tastes, writeCsv } from '../helpers/data.js'
 import { scratchFolder } from '../helpers/files.js'
@@ -41,4 +42,9 @@ test('the report asks for an item table that gave only attributes', async () => 
   expect(results.winner.hasTitles).toBe(false)
   expect(results.winner.newItems).toBeUndefined()
   expect(html`${repeatSection(results).body}`.text).toContain('--items')
+})
+
+test('a column whose name starts with a dash is not taken for a flag', async () => {
+  const items = await itemsIn(path('dashed.csv'))
+  expect(newItemWordsOf({ items, features: '-genre' })).toEqual(['--features=-genre'])
 })
