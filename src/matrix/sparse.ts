@@ -79,6 +79,11 @@ export function findEntry(
   return -1
 }
 
+/** `findEntry` for a row or a column that may be unknown, and so below 0. */
+export function findIfKnown(pattern: SparsePattern, row: number, column: number): number {
+  return row < 0 || column < 0 ? -1 : findEntry(pattern, row, column)
+}
+
 /** The number of entries in each column. */
 export function columnCounts({ columns, indexes }: SparsePattern): Uint32Array {
   const counts = new Uint32Array(columns)

@@ -4,7 +4,7 @@ import { forEachList, makeLists } from '../evaluation/make-lists.js'
 import { RANKING_METRICS, type RankingMetric } from '../evaluation/metrics.js'
 import type { EvaluateSettings } from '../evaluation/options.js'
 import { rankingMetrics } from '../evaluation/ranking-metrics.js'
-import { findEntry, rowSpan, type SparseMatrix } from '../matrix/sparse.js'
+import { findIfKnown, rowSpan } from '../matrix/sparse.js'
 import type { OpenModel } from '../model/state.js'
 import type { TrainingData } from '../model/training-data.js'
 import type { ByRepeat, RepeatGroup } from '../report/results.js'
@@ -75,7 +75,8 @@ function groupPairs({ models, training, test, rows, settings }: RepeatTest): Uin
   for (const row of rows) {
     for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
       if (values[entry] < least) continue
-      groups[entry] = entryOf(had, users[row], items[indexes[entry]]) < 0 ? FIRST_TIME : REPEATED
+      const wasHad = findIfKnown(had, users[row], items[indexes[entry]]) >= 0
+      groups[entry] = wasHad ? REPEATED : FIRST_TIME
     }
   }
   return groups
@@ -94,7 +95,7 @@ async function tallyLists(
   const judgeList = (row: number, list: Int32Array): void => {
     const hits: number[][] = tallies.map(() => [])
     for (let place = 0; place < list.length; place++) {
-      const entry = entryOf(test.history, row, testItems[list[place]])
+      const entry = findIfKnown(test.history, row, testItems[list[place]])
       if (entry >= 0 && groups[entry] !== NOT_RELEVANT) hits[groups[entry]].push(place)
     }
     const ownGroups = rowSpan(test.history, row, groups)
@@ -108,9 +109,4 @@ async function tallyLists(
     await forEachList(lists, task, (list, query) => judgeList(rows[start + query], list))
   }
   return tallies
-}
-
-/** Below 0 for a pair that the matrix lacks, and for an unknown user or item. */
-function entryOf(pairs: SparseMatrix, user: number, item: number): number {
-  return user < 0 || item < 0 ? -1 : findEntry(pairs, user, item)
 }

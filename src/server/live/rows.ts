@@ -4,7 +4,7 @@ import { UNNAMED_KIND } from '../../data/event-column.js'
 import type { EventLog } from '../../data/event-log.js'
 import { type EventKind, extendKinds } from '../../data/events.js'
 import type { NumberedEvent } from '../../events/event.js'
-import { findEntry } from '../../matrix/sparse.js'
+import { findIfKnown } from '../../matrix/sparse.js'
 import type { HistoryRow } from '../../model/given-history.js'
 import type { OpenModel } from '../../model/state.js'
 import { type Steps, slices } from '../../support/pauses.js'
@@ -82,7 +82,7 @@ export function valuesAfter(
 }
 
 function savedValue({ history }: OpenModel, user: number, item: number): number {
-  const entry = user < 0 || item < 0 ? -1 : findEntry(history, user, item)
+  const entry = findIfKnown(history, user, item)
   return entry < 0 ? 0 : history.values[entry]
 }
 
