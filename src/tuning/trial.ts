@@ -33,9 +33,5 @@ export interface Objective {
   /** Whether the training values differ at all. If not, some options change nothing. */
   readonly valuesVary: boolean
   /** With `isPromising`, a trial is scored early too, and dropped if that says no. */
-  attempt(
-    settings: OptionValues,
-    signal: AbortSignal | undefined,
-    isPromising?: IsPromising,
-  ): Promise<Outcome>
+  attempt(settings: OptionValues, signal: AbortSignal, isPromising?: IsPromising): Promise<Outcome>
 }

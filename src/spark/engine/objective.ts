@@ -58,7 +58,7 @@ export class ClusterObjective implements Objective {
     return new ClusterObjective(spark, setup, await fingerprintOf(spark, setup))
   }
 
-  async attempt(settings: OptionValues, signal: AbortSignal | undefined): Promise<Outcome> {
+  async attempt(settings: OptionValues, signal: AbortSignal): Promise<Outcome> {
     const { options, data, judging } = this.#setup
     checkModelFitsHere(options, data, Number(settings.rank))
     const searchTask = this.#spark.task
