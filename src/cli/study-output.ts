@@ -1,9 +1,9 @@
 // What `run` and `demo` print.
 import { join } from 'node:path'
 import { BASELINE_ALGORITHM } from '../algorithms/registry.js'
+import { bestFirst } from '../evaluation/metrics.js'
 import type { Evaluation } from '../evaluation/result.js'
 import type { RunResults } from '../report/results.js'
-import { ranked } from '../report/results.js'
 import { inform, type TaskOptions } from '../support/task.js'
 import { type Invocation, switchFlag } from './command.js'
 import { intervalCells, type Row } from './table.js'
@@ -43,7 +43,7 @@ function rowsOf(results: RunResults): Row[] {
     vsHigh95: overPopularity?.interval?.[1],
   })
   return [
-    ...ranked(results).map((contender) => rowOf('validation', contender)),
+    ...bestFirst(results.contenders, metric).map((contender) => rowOf('validation', contender)),
     rowOf('test', { ...test, algorithm: winner.algorithm, overPopularity: testOverPopularity }),
     rowOf('test', { ...testPopularity, algorithm: BASELINE_ALGORITHM }),
   ]

@@ -75,6 +75,18 @@ export function merit(metric: MetricName, score: number): number {
   return METRICS[metric].better === 'higher' ? score : -score
 }
 
+/** Best first, and those that cannot give the metric last. Of equals, the earlier comes first. */
+export function bestFirst<Judged extends { metrics: Record<TuningMetric, number | null> }>(
+  all: readonly Judged[],
+  metric: TuningMetric,
+): Judged[] {
+  const meritOf = ({ metrics }: Judged): number => {
+    const score = metrics[metric]
+    return score === null ? -Number.MAX_VALUE : merit(metric, score)
+  }
+  return all.toSorted((a, b) => meritOf(b) - meritOf(a))
+}
+
 /** A metric's name for readers, such as "NDCG at 10". Errors in ratings have no cut-off. */
 export function metricTitle(metric: MetricName, k?: number): string {
   const { title } = METRICS[metric]

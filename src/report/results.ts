@@ -5,7 +5,7 @@ import type { OverTime } from '../data/over-time.js'
 import type { SampleMethod } from '../data/sample.js'
 import type { Split } from '../data/split.js'
 import type { DataSummary } from '../data/summary.js'
-import { merit, type RankingMetric, type TuningMetric } from '../evaluation/metrics.js'
+import type { RankingMetric, TuningMetric } from '../evaluation/metrics.js'
 import type { Evaluation, EvaluationAtK } from '../evaluation/result.js'
 import type { Interval } from '../evaluation/statistics.js'
 import type { ModelInfo } from '../model/results.js'
@@ -180,12 +180,4 @@ export interface RunResults extends StudyResults {
   command?: readonly string[]
   /** With these, `undertone train` on the training and validation data gives the model again. */
   trainFlags: string
-}
-
-/** Best first, and those that cannot give the metric last. Of equals, the earlier comes first. */
-export function ranked(results: Pick<StudyResults, 'contenders' | 'metric'>): Contender[] {
-  const { contenders, metric } = results
-  const meritOf = ({ metrics }: Contender): number =>
-    metrics[metric] === null ? -Number.MAX_VALUE : merit(metric, metrics[metric])
-  return contenders.toSorted((a, b) => meritOf(b) - meritOf(a))
 }

@@ -1,9 +1,10 @@
 import { type AlgorithmName, algorithmNamed } from '../algorithms/registry.js'
 import type { Split } from '../data/split.js'
 import type { Assessment } from '../evaluation/evaluate.js'
+import { bestFirst } from '../evaluation/metrics.js'
 import type { FitRequest } from '../model/fit.js'
 import { prepare, toTargetPairs } from '../model/training-data.js'
-import { type Comparison, type Contender, ranked } from '../report/results.js'
+import type { Comparison, Contender } from '../report/results.js'
 import { runWithPauses } from '../support/pauses.js'
 import { inform, informInDetail } from '../support/task.js'
 import { limitUsersSteps, warnOfLeaks } from '../tuning/folds.js'
@@ -63,7 +64,7 @@ export async function compareAlgorithms(parts: Split, plan: StudyPlan): Promise<
     trials: findings.filter(({ canWin }) => canWin).flatMap(({ trials }) => trials),
     validationUsers: contest.fold.validation.userIds.size,
   }
-  const [best] = ranked({ contenders, metric: plan.judging.metric })
+  const [best] = bestFirst(contenders, plan.judging.metric)
   const { request } = findings[contenders.indexOf(best)]
   return { comparison, winner: { contender: best, request } }
 }

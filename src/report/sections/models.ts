@@ -1,5 +1,6 @@
 import { algorithmTitle } from '../../algorithms/registry.js'
 import {
+  bestFirst,
   isRatingMetric,
   type MetricName,
   metricTitle,
@@ -9,7 +10,7 @@ import { counted, formatCount, formatSeconds } from '../../support/text.js'
 import { MISSING, range, score, signed } from '../format.js'
 import { bar, type Content, type Html, html, table, withNote } from '../html.js'
 import type { Section } from '../page.js'
-import { type Contender, type Difference, ranked, type StudyResults } from '../results.js'
+import type { Contender, Difference, StudyResults } from '../results.js'
 import { isLowerBetter } from '../verdict.js'
 
 /** Shown beside the metric that the models were chosen by. */
@@ -54,7 +55,7 @@ function modelsTable(results: StudyResults): Html {
     'Trials',
     'One trial',
   ]
-  const rows = ranked(results).map((contender) => ({
+  const rows = bestFirst(results.contenders, results.metric).map((contender) => ({
     cells: [
       algorithmTitle(contender.algorithm),
       scoreCell(contender, metric, largest),

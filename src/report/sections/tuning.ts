@@ -1,5 +1,5 @@
 import { algorithmNamed, algorithmTitle } from '../../algorithms/registry.js'
-import { metricTitle } from '../../evaluation/metrics.js'
+import { bestFirst, metricTitle } from '../../evaluation/metrics.js'
 import type { OptionValue } from '../../support/options.js'
 import { counted } from '../../support/text.js'
 import type { Trial } from '../../tuning/trial.js'
@@ -7,7 +7,7 @@ import { chart, charts } from '../charts.js'
 import { compact, score } from '../format.js'
 import { type Html, html } from '../html.js'
 import type { Section } from '../page.js'
-import { type Contender, ranked, type StudyResults } from '../results.js'
+import type { Contender, StudyResults } from '../results.js'
 import type { Axis } from '../scales.js'
 
 /** Values that span this ratio or more are drawn on a log scale. */
@@ -29,7 +29,7 @@ interface OptionAxis {
 export function tuningSection(results: StudyResults): Section | undefined {
   const scoreAxis = { title: metricTitle(results.metric, results.k) }
   const groups: Html[] = []
-  for (const contender of ranked(results)) {
+  for (const contender of bestFirst(results.contenders, results.metric)) {
     const trials = results.trials.filter(({ algorithm }) => algorithm === contender.algorithm)
     const figures = optionCharts(trials, contender, scoreAxis)
     if (figures.length === 0) continue
