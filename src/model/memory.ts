@@ -2,6 +2,7 @@ import type { DataSize } from '../algorithms/algorithm.js'
 import { algorithmNamed } from '../algorithms/registry.js'
 import { loadKernels } from '../compute/load.js'
 import { NATIVE_ADVICE } from '../compute/wasm-memory.js'
+import type { Interactions } from '../data/interactions.js'
 import { checkFitsOneArray, exceededArrayLimit, strideOf } from '../matrix/dense.js'
 import { UndertoneError } from '../support/errors.js'
 import { checkMemory } from '../support/memory.js'
@@ -25,6 +26,13 @@ const ORDERED_BYTES_PER_ROW = 8
 /** What an estimate of memory is made from. */
 export interface JobSize extends DataSize {
   readonly hasTimesOrEvents: boolean
+}
+
+/** The counts that estimates of memory are made from. */
+export function sizeOf(data: Interactions): JobSize {
+  const { times, events } = data.columns
+  const hasTimesOrEvents = Boolean(times ?? events)
+  return { users: data.userCount, items: data.itemCount, entries: data.size, hasTimesOrEvents }
 }
 
 /** About the most bytes that training will hold at one time. */

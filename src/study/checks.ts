@@ -1,18 +1,8 @@
 import type { Interactions } from '../data/interactions.js'
 import type { ItemTable } from '../data/item-table.js'
 import { lookLikeRatings } from '../data/summary.js'
-import type { FitRequest } from '../model/fit.js'
-import type { JobSize } from '../model/memory.js'
-import type { TrainingData } from '../model/training-data.js'
 import { UsageError } from '../support/errors.js'
 import { type TaskOptions, warn } from '../support/task.js'
-
-/** The counts that estimates of memory are made from. */
-export function sizeOf(data: Interactions): JobSize {
-  const { times, events } = data.columns
-  const hasTimesOrEvents = Boolean(times ?? events)
-  return { users: data.userCount, items: data.itemCount, entries: data.size, hasTimesOrEvents }
-}
 
 /** For a caller who has not said what the values are, and so gets them taken as counts. */
 export function warnIfRatings(data: Interactions, task: TaskOptions): void {
@@ -30,9 +20,4 @@ export function checkColorSource(colorBy: string | undefined, items: ItemTable |
   if (colorBy !== undefined && !items) {
     throw new UsageError('--color-by names a column of the metadata, so it needs --items.')
   }
-}
-
-/** The pairs that every list of a comparison leaves out: none, if the model is to repeat them. */
-export function seenIn(data: TrainingData, { includeSeen }: FitRequest): TrainingData | undefined {
-  return includeSeen ? undefined : { ...data, history: data.had ?? data.history }
 }

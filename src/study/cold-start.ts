@@ -7,7 +7,7 @@ import { catalogueFor } from '../features/catalogue.js'
 import { applyItemTable } from '../features/new-items.js'
 import { newItemOptions } from '../features/options.js'
 import { fitModel, preparationOf } from '../model/fit.js'
-import { checkFitsInMemory } from '../model/memory.js'
+import { checkFitsInMemory, sizeOf } from '../model/memory.js'
 import type { OpenModel } from '../model/state.js'
 import {
   checkIsData,
@@ -22,7 +22,7 @@ import { type Given, type OptionSpecs, resolveOptions } from '../support/options
 import { runWithPauses, type Steps } from '../support/pauses.js'
 import { Random } from '../support/random.js'
 import { quietly, taskOf } from '../support/task.js'
-import { seenIn, sizeOf } from './checks.js'
+import { seenIn } from './seen.js'
 import { type TrainOptions, toFitRequest } from './train.js'
 
 /** The random stream that picks the items to hide. */

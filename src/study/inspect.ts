@@ -5,12 +5,11 @@ import { type EventOptions, eventOptions, resolveKinds } from '../data/events.js
 import { adviceOnRepeats } from '../data/had-again.js'
 import type { Interactions } from '../data/interactions.js'
 import { type DataSummary, summarise } from '../data/summary.js'
-import { memoryToTrain } from '../model/memory.js'
+import { memoryToTrain, sizeOf } from '../model/memory.js'
 import { checkIsData } from '../model/training-data.js'
 import { memoryLimit } from '../support/memory.js'
 import { type OptionSpecs, refuseUnknownOptions } from '../support/options.js'
 import { inform, type TaskOptions, taskOptionNames } from '../support/task.js'
-import { sizeOf } from './checks.js'
 
 /** The options of `inspect`. */
 export const inspectOptions: OptionSpecs = {

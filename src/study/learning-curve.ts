@@ -5,7 +5,7 @@ import { SAMPLE_METHODS, type SampleMethod, sampleSteps } from '../data/sample.j
 import { assess } from '../evaluation/evaluate.js'
 import { formatScore } from '../evaluation/metrics.js'
 import { type FitRequest, fitModel, preparationOf } from '../model/fit.js'
-import { checkFitsInMemory } from '../model/memory.js'
+import { checkFitsInMemory, sizeOf } from '../model/memory.js'
 import {
   checkIsData,
   PAIRS_ONLY,
@@ -23,7 +23,7 @@ import { formatSeconds } from '../support/text.js'
 import { Stopwatch } from '../tuning/clock.js'
 import { limitUsersSteps } from '../tuning/folds.js'
 import { type Judging, type judgingOptions, resolveJudging } from '../tuning/judging.js'
-import { seenIn, sizeOf } from './checks.js'
+import { seenIn } from './seen.js'
 import { toFitRequest } from './train.js'
 
 const DEFAULT_SHARES = [0.05, 0.1, 0.25, 0.5, 1]

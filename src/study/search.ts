@@ -1,6 +1,6 @@
 import { algorithmNamed, resolveSettings } from '../algorithms/registry.js'
 import { fitModel } from '../model/fit.js'
-import { checkFitsInMemory } from '../model/memory.js'
+import { checkFitsInMemory, sizeOf } from '../model/memory.js'
 import { prepare } from '../model/training-data.js'
 import type { OptionValues } from '../support/options.js'
 import { quietly, type TaskOptions } from '../support/task.js'
@@ -9,7 +9,6 @@ import type { Judging } from '../tuning/judging.js'
 import { localObjective } from '../tuning/local.js'
 import { planSearch, search } from '../tuning/search.js'
 import type { Trial } from '../tuning/trial.js'
-import { sizeOf } from './checks.js'
 import {
   assessOnValidation,
   type Contest,

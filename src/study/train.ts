@@ -12,7 +12,7 @@ import { catalogueFor } from '../features/catalogue.js'
 import { applyItemTable, checkMetadata } from '../features/new-items.js'
 import { newItemOptions } from '../features/options.js'
 import { type FitRequest, fitModel, preparationOf } from '../model/fit.js'
-import { checkFitsInMemory } from '../model/memory.js'
+import { checkFitsInMemory, sizeOf } from '../model/memory.js'
 import { modelOf, Recommender } from '../model/recommender.js'
 import { coldStartOption, includeSeenOption } from '../model/state.js'
 import { checkIsData, prepare, type TrainingData } from '../model/training-data.js'
@@ -26,7 +26,7 @@ import {
   seedOption,
 } from '../support/options.js'
 import { type TaskOptions, taskOf, taskOptionNames } from '../support/task.js'
-import { sizeOf, warnIfRatings } from './checks.js'
+import { warnIfRatings } from './checks.js'
 
 /** The options of `train` that every algorithm takes. */
 export const trainOptions = {

@@ -2,9 +2,8 @@ import { constants } from 'node:buffer'
 import { describe, expect, test } from 'vitest'
 import { Interactions } from '../../src/index.js'
 import { preparationOf } from '../../src/model/fit.js'
-import { checkFitsInMemory, memoryToTrain } from '../../src/model/memory.js'
+import { checkFitsInMemory, memoryToTrain, sizeOf } from '../../src/model/memory.js'
 import { prepare } from '../../src/model/training-data.js'
-import { sizeOf } from '../../src/study/checks.js'
 import { toFitRequest } from '../../src/study/train.js'
 
 const huge = { users: 1e8, items: 1e8, entries: 2e9 }
