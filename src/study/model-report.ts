@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises'
 import type { ItemTable } from '../data/item-table.js'
 import { overTimeSteps } from '../data/over-time.js'
 import { summarise } from '../data/summary.js'
@@ -6,18 +7,19 @@ import { drawMaps, mapOptions } from '../embedding/maps.js'
 import { tableOutput, writeTable } from '../io/write/table.js'
 import { modelOf, Recommender } from '../model/recommender.js'
 import { rowsOf } from '../model/rows.js'
+import { UsageError } from '../support/errors.js'
+import { writeAtomically } from '../support/files.js'
 import {
   type Given,
   type OptionSpecs,
   refuseUnknownOptions,
   resolveOptions,
 } from '../support/options.js'
-import { checkOutputs } from '../support/outputs.js'
+import { checkOutputs, type Output } from '../support/outputs.js'
 import { runWithPauses } from '../support/pauses.js'
 import { type TaskOptions, taskOptionNames } from '../support/task.js'
 import { checkColorSource } from './checks.js'
 import { exampleUsers } from './examples.js'
-import { pageOutput, writeText } from './outputs.js'
 
 /** The options of `writeReport` that are plain values. */
 export const reportOptions = {
@@ -36,6 +38,18 @@ export interface ReportOptions extends Given<typeof reportOptions>, TaskOptions 
 }
 
 const REPORT_OPTION_NAMES = [...Object.keys(reportOptions), 'items']
+
+/** The ending of a name that promises a table, perhaps a packed one. */
+const TABLE_ENDING = /\.(csv|tsv|dat|json|jsonl|ndjson|parquet|xlsx|sqlite3?|db)(\.gz|\.zst)?$/i
+
+/** An HTML page as an output. Under a table's name, it would most likely replace some data. */
+export function pageOutput(path: string): Output {
+  function check(): void {
+    if (!TABLE_ENDING.test(path)) return
+    throw new UsageError(`${path} is the name of a table, but a report is HTML. End it in .html.`)
+  }
+  return { path, kind: 'file', check }
+}
 
 /** Writes one HTML file about a model: its data, example users, and maps of its items and users. */
 export async function writeReport(
@@ -63,7 +77,8 @@ export async function writeReport(
 
   // Loaded on first use, since the charts bring in d3.
   const { modelPage } = await import('../report/pages.js')
-  await writeText(path, modelPage({ info, data, overTime, examples, maps }))
+  const page = modelPage({ info, data, overTime, examples, maps })
+  await writeAtomically(path, (draft) => writeFile(draft, page))
   if (coordinates !== undefined) await writeTable(coordinates, coordinatesTable(maps), options)
 }
 

@@ -6,7 +6,7 @@ import type { Recommender } from '../model/recommender.js'
 import { modelOutput, saveModel } from '../model/store/model.js'
 import type { RunResults } from '../report/results.js'
 import { UndertoneError, UsageError } from '../support/errors.js'
-import { kindOf, writeAtomically } from '../support/files.js'
+import { kindOf } from '../support/files.js'
 import { checkOutputs, type Output } from '../support/outputs.js'
 import { type Publish, writeTogether } from '../support/together.js'
 import { trialLogOutput } from '../tuning/log.js'
@@ -22,9 +22,6 @@ const MARKS = {
   [RESULTS_FILE]: '"undertone-results"',
   [REPORT_FILE]: 'Undertone report',
 }
-
-/** The ending of a name that promises a table, perhaps a packed one. */
-const TABLE_ENDING = /\.(csv|tsv|dat|json|jsonl|ndjson|parquet|xlsx|sqlite3?|db)(\.gz|\.zst)?$/i
 
 /** All that a run writes to the folder `out`. It replaces nothing but an earlier run's files. */
 export function runOutputs(out: string): Output[] {
@@ -62,15 +59,6 @@ export function checkRunTarget(out: string): Promise<void> {
   return checkOutputs(runOutputs(out))
 }
 
-/** An HTML page as an output. Under a table's name, it would most likely replace some data. */
-export function pageOutput(path: string): Output {
-  function check(): void {
-    if (!TABLE_ENDING.test(path)) return
-    throw new UsageError(`${path} is the name of a table, but a report is HTML. End it in .html.`)
-  }
-  return { path, kind: 'file', check }
-}
-
 /** Where a run saves its model. */
 export function modelPath(out: string): string {
   return join(out, 'model')
@@ -79,12 +67,6 @@ export function modelPath(out: string): string {
 /** Where a run logs its trials, and resumes them from, if it has a folder. */
 export function trialLogPath(out: string | undefined): string | undefined {
   return out && join(out, TRIALS_FILE)
-}
-
-/** Writes a whole page, or leaves the old one as it was. */
-export async function writeText(path: string, text: string): Promise<void> {
-  await checkOutputs([pageOutput(path)])
-  await writeAtomically(path, (draft) => writeFile(draft, text))
 }
 
 interface FinishedStudy {

@@ -1,7 +1,11 @@
 import { tableOutput } from '../../io/write/table.js'
 import { loadModel } from '../../model/recommender.js'
-import { type ReportOptions, reportOptions, writeReport } from '../../study/model-report.js'
-import { pageOutput } from '../../study/outputs.js'
+import {
+  pageOutput,
+  type ReportOptions,
+  reportOptions,
+  writeReport,
+} from '../../study/model-report.js'
 import { type Command, required, textFlag } from '../command.js'
 import { ITEM_FLAGS, readMetadata } from '../inputs.js'
 import { outputOf } from '../outputs.js'
