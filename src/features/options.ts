@@ -5,7 +5,9 @@ export const newItemOptions = {
   features: {
     type: 'text',
     placeholder: 'COLUMNS',
-    help: 'metadata columns that describe items, such as "year,genres:tags,title:words"; all unless given',
+    help:
+      'metadata columns that describe items, such as "year,genres:tags,title:words"; ' +
+      'unless given, all but users, times and, except in a blend, the title',
   },
   newItems: {
     type: 'choice',
