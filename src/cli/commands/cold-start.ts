@@ -1,5 +1,5 @@
 import { eventOptions } from '../../data/events.js'
-import { cutoffOption } from '../../evaluation/options.js'
+import { cutoffOption, evaluateOptions } from '../../evaluation/options.js'
 import { newItemOptions } from '../../features/options.js'
 import { readIds } from '../../io/read/cells.js'
 import { includeSeenOption } from '../../model/state.js'
@@ -24,6 +24,7 @@ import type { Row } from '../table.js'
 const OWN_FLAGS = {
   ...coldStartStudyOptions,
   k: cutoffOption,
+  relevantMin: evaluateOptions.relevantMin,
   includeSeen: includeSeenOption,
   ...newItemOptions,
 }
