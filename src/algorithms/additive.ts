@@ -1,6 +1,7 @@
+import { FixedOrder } from '../compute/fixed-order.js'
 import { doneJob } from '../compute/job.js'
 import type { Shortlists } from '../compute/pair-scores.js'
-import { FixedOrder, withOffsets } from '../compute/ranked.js'
+import { withOffsets } from '../compute/ranked.js'
 import { takeValues } from '../matrix/indexes.js'
 import { rowOf, type SparseMatrix } from '../matrix/sparse.js'
 import type { Scorer, Subjects } from './scorer.js'

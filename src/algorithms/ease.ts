@@ -1,5 +1,5 @@
+import { orderByScore } from '../compute/fixed-order.js'
 import { gramFloatsFor, regressLocally } from '../compute/local-regression.js'
-import { orderByScore } from '../compute/ranked.js'
 import { takeValues } from '../matrix/indexes.js'
 import { takeRows, transpose } from '../matrix/reshape.js'
 import { ROW_SLICE, rowLength, type SparseMatrix } from '../matrix/sparse.js'

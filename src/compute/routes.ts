@@ -1,8 +1,8 @@
 // The order in which a search visits its candidates: by falling bound, so that it can stop early.
 import { allIndexes, takeValues } from '../matrix/indexes.js'
 import { once, onceForEach } from '../support/once.js'
+import { orderByScore } from './fixed-order.js'
 import { ABSENT } from './kernels.js'
-import { orderByScore } from './ranked.js'
 
 /** Some candidates in that order, and what is still to come at each place. */
 interface Route {

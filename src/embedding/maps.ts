@@ -1,7 +1,7 @@
 import type { Factors } from '../algorithms/factors.js'
 import { algorithmTitle, DEFAULT_ALGORITHM, resolveSettings } from '../algorithms/registry.js'
 import type { Side } from '../algorithms/scorer.js'
-import { orderByScore } from '../compute/ranked.js'
+import { orderByScore } from '../compute/fixed-order.js'
 import type { ItemTable } from '../data/item-table.js'
 import { takeVectors } from '../matrix/dense.js'
 import { allIndexes } from '../matrix/indexes.js'

@@ -1,12 +1,12 @@
 import type { Subjects } from '../algorithms/scorer.js'
 import { knownSubjects } from '../algorithms/subjects.js'
+import { orderByScore } from '../compute/fixed-order.js'
 import { type Job, stagedRanking } from '../compute/job.js'
 import {
   createLists,
   type Filter,
   flagsOf,
   listOf,
-  orderByScore,
   type RankedLists,
   type Ranking,
 } from '../compute/ranked.js'

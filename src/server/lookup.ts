@@ -1,5 +1,5 @@
 // Finding items and users by what someone types.
-import { orderByScore } from '../compute/ranked.js'
+import { orderByScore } from '../compute/fixed-order.js'
 import { IdIndex } from '../data/id-index.js'
 import { titleAttribute } from '../model/attributes/table.js'
 import { type NamedItem, namedItem } from '../model/results.js'

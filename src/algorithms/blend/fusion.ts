@@ -1,5 +1,6 @@
+import { orderByScore } from '../../compute/fixed-order.js'
 import type { Shortlists } from '../../compute/pair-scores.js'
-import { orderByScore, type RankedLists } from '../../compute/ranked.js'
+import type { RankedLists } from '../../compute/ranked.js'
 import { type Steps, slices } from '../../support/pauses.js'
 
 /** A candidate gets 1 / (this + its place) from each list. Larger values favour agreement. */

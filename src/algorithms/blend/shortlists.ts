@@ -1,5 +1,6 @@
+import { orderByScore } from '../../compute/fixed-order.js'
 import type { Shortlists } from '../../compute/pair-scores.js'
-import { orderByScore, type RankedLists } from '../../compute/ranked.js'
+import type { RankedLists } from '../../compute/ranked.js'
 import { offsetsOf } from '../../matrix/indexes.js'
 
 /** Shortlists from an array for each query. */

@@ -1,4 +1,4 @@
-import { orderByScore } from '../../compute/ranked.js'
+import { orderByScore } from '../../compute/fixed-order.js'
 import { type Attribute, attributeValue } from '../../model/attributes/attribute.js'
 import {
   attributesAt,

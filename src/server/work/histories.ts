@@ -1,5 +1,5 @@
 // No option limits how many rows one user has.
-import { orderByScore } from '../../compute/ranked.js'
+import { orderByScore } from '../../compute/fixed-order.js'
 import { fromLogTime } from '../../data/clock.js'
 import { UNNAMED_KIND } from '../../data/event-column.js'
 import { rowOf } from '../../matrix/sparse.js'
