@@ -1,6 +1,7 @@
 import type { Kernels } from '../compute/kernels.js'
+import { multiplySparse } from '../compute/multiply-sparse.js'
 import { listOf, type RankedLists } from '../compute/ranked.js'
-import { multiplySparse, regress } from '../compute/regression.js'
+import { regress } from '../compute/regression.js'
 import { sparseRanking } from '../compute/top-k.js'
 import { rowNorms } from '../compute/vectors.js'
 import type { IdIndex } from '../data/id-index.js'

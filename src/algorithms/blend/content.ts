@@ -1,5 +1,6 @@
+import { multiplySparse } from '../../compute/multiply-sparse.js'
 import { denseScores } from '../../compute/pair-scores.js'
-import { multiplySparse, regress } from '../../compute/regression.js'
+import { regress } from '../../compute/regression.js'
 import { VectorSearch } from '../../compute/top-k.js'
 import { rowNorms } from '../../compute/vectors.js'
 import {
