@@ -59,7 +59,7 @@ export async function writeManifest(
 export async function readManifest(folder: string, kind: FolderKind): Promise<Manifest> {
   await checkHasManifest(folder, kind)
   const file = join(folder, kind.manifest)
-  // Synchronous, since on Windows a save by this thread could not replace the file while it is open.
+  // Synchronous, since on Windows a save by this thread could not replace an open file.
   const manifest = parse(readFileSync(file, 'utf8'), file)
   if (manifest?.format !== kind.format) {
     throw new UndertoneError(`${file} does not describe an Undertone ${kind.noun}.`)
