@@ -7,7 +7,7 @@ import { checkIsData, type Preparation } from '../model/training-data.js'
 import { UsageError } from '../support/errors.js'
 import type { OptionValues } from '../support/options.js'
 import { runWithPauses, type Steps } from '../support/pauses.js'
-import { quietly, type TaskOptions } from '../support/task.js'
+import { quietly, type TaskOptions, warn } from '../support/task.js'
 import { crossValidationFolds, type Fold, prepareFold, warnOfLeaks } from './folds.js'
 import { combinations } from './grid.js'
 import { type LocalObjective, localObjective } from './local.js'
@@ -74,6 +74,8 @@ export async function prepareArenas(
     arenas.push({ preparation, folds, objective })
   }
 
+  if (arenas.length > 1) warnOfUnequalHits(arenas[0].folds, task)
+
   const [first] = arenas
   const arenaOf = (settings: OptionValues): Arena => {
     const predictsRatings = algorithmNamed(algorithm).predictsRatings(settings)
@@ -103,6 +105,15 @@ function preparationsOf(
     ...preparationOf({ algorithm, settings }, data, events),
     keepsOrder,
   }))
+}
+
+function warnOfUnequalHits(folds: readonly Fold[], task: TaskOptions): void {
+  if (folds.every(({ validation }) => validation.repeats === 0)) return
+  warn(
+    task,
+    'Validation pairs repeat, and models of ratings and of counts merge them differently, ' +
+      'so the trials of this grid may not be judged on the same hits.',
+  )
 }
 
 /** `part` is the training data, or its sample. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { ALGORITHM_NAMES } from '../../src/algorithms/registry.js'
 import { ItemTable, split, train, tune } from '../../src/index.js'
-import { tastes } from '../helpers/data.js'
+import { listener, tastes } from '../helpers/data.js'
 import { valued, withTimes } from '../helpers/signals.js'
 
 const { train: data, validation } = split(withTimes(tastes({ users: 100, items: 60 })), {
@@ -23,6 +23,16 @@ describe('a grid of models that merge repeats differently', () => {
       expect(tuning.model.predict('c', 'x')).toBe(6)
     },
   )
+
+  test.each([
+    ['c x 2, c x 2', ['total', 'mean'], true],
+    ['c x 4', ['total', 'mean'], false],
+    ['c x 2, c x 2', ['total', 'users'], false],
+  ])('warns of unequal hits in "%s" under %j: %s', async (rows, measure, warns) => {
+    const { options, text } = listener()
+    await tune(REPEATS, { ...JUDGING, ...options, validation: valued(rows), measure })
+    expect(text().includes('may not be judged on the same hits')).toBe(warns)
+  })
 
   test('refuses a metric that only some of them can give', async () => {
     const options = { ...JUDGING, measure: ['mean', 'total'], metric: 'rmse' }
