@@ -120,7 +120,8 @@ async function prepareBytes(
   const words = room.subarray(0, bytesOfCopy(fixed) / Uint16Array.BYTES_PER_ELEMENT)
   const few = fewEntriesAt(fixed.rank)
   const call = { kernel: 'ConjugateGradientBytes', scalars: [few] }
-  const square = await gramInShorts(kernels, fixed, run)
+  // The copy is made anew below, so until then its room is free.
+  const square = await gramInShorts(kernels, fixed, { ...run, spare: room.buffer })
 
   const kept = splitIfNearlyDiagonal(square, problem, mostOffDiagonal)
   if (kept) {

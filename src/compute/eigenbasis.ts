@@ -9,6 +9,8 @@ const ROWS_PER_BLOCK_PAIR = 8192
 /** At a high rank there are fewer pairs, to keep pairs × rank² within this. */
 const PARTIAL_SUMS_BUDGET = 2 ** 22
 
+type GramOptions = RunOptions & { spare?: ArrayBufferLike }
+
 /**
  * YᵀY. The blocks depend on the shape alone and are added in order, so the thread count cannot
  * change a bit.
@@ -17,11 +19,11 @@ export function gram(kernels: Kernels, y: DenseMatrix, run?: RunOptions): Promis
   return gramBy('Gram', kernels, y, run)
 }
 
-/** The same in 16-bit arithmetic. */
+/** The same in 16-bit arithmetic. The partial sums may overwrite `spare`. */
 export function gramInShorts(
   kernels: Kernels,
   y: DenseMatrix,
-  run?: RunOptions,
+  run?: GramOptions,
 ): Promise<Float64Array> {
   return gramBy('GramShort', kernels, y, run)
 }
@@ -30,12 +32,12 @@ async function gramBy(
   kernel: string,
   kernels: Kernels,
   y: DenseMatrix,
-  run?: RunOptions,
+  { spare, ...run }: GramOptions = {},
 ): Promise<Float64Array> {
   const { rank } = y
   const size = rank * rank
   const blocks = blockCount(y)
-  const partials = new Float64Array(blocks * size)
+  const partials = doublesIn(spare, blocks * size)
   await kernels.run({ kernel, scalars: [rank, blocks], inputs: [y.data], outputs: [partials] }, run)
 
   const total = partials.slice(0, size)
@@ -44,6 +46,12 @@ async function gramBy(
   }
   mirrorUpperTriangle(total, rank)
   return total
+}
+
+/** Fresh memory costs page faults, and brings on a full collection sooner. */
+function doublesIn(spare: ArrayBufferLike | undefined, count: number): Float64Array {
+  const fits = spare && spare.byteLength >= count * Float64Array.BYTES_PER_ELEMENT
+  return fits ? new Float64Array(spare, 0, count) : new Float64Array(count)
 }
 
 function blockCount({ rows, rank }: DenseMatrix): number {
