@@ -41,6 +41,7 @@ constexpr Entry TABLE[] = {
     KERNEL(ForestScores),
     KERNEL(Gram),
     KERNEL(GramShort),
+    KERNEL(GramTotal),
     KERNEL(GroupByKey),
     KERNEL(LocalGram),
     KERNEL(LocalSolve),

@@ -121,8 +121,9 @@ struct ShortChunk {
   }
 };
 
-// The upper triangle of YᵀY, as one partial sum per task. The caller adds them in order, whatever
-// the thread count.
+constexpr size_t MAX_PARTIALS = 1024;
+
+// The upper triangle of YᵀY, as one partial sum per task, for GramTotal.
 //
 // Scalars  rank
 //          tasks      how many partial sums
@@ -130,7 +131,6 @@ struct ShortChunk {
 // Outputs  partials   tasks × rank × rank, in float64
 template <class Chunk>
 struct GramBy {
-  static constexpr size_t MAX_PARTIALS = 1024;
   // Moving to float64 now and then keeps the rounding error independent of the number of rows.
   static constexpr size_t CHUNKS_PER_FLUSH = 16;
   static constexpr size_t ROWS_PER_FLUSH = CHUNKS_PER_FLUSH * Chunk::ROWS;
@@ -188,5 +188,39 @@ struct GramBy {
 
 using Gram = GramBy<FloatChunk>;
 using GramShort = GramBy<ShortChunk>;
+
+// YᵀY from its partial sums. They are added in order, whatever the thread count was.
+//
+// Scalars  rank
+//          count      how many partial sums
+// Inputs   partials   count × rank × rank, in float64
+// Outputs  total      rank × rank, both triangles
+struct GramTotal {
+  size_t tasks = 1;
+  size_t rank;
+  size_t count;
+  const double* partials;
+  double* total;
+
+  GramTotal(Arguments& in, Scratch&) {
+    rank = in.rank();
+    count = in.integer(1, MAX_PARTIALS);
+    partials = in.input<double>(uint64_t(count) * rank * rank);
+    total = in.output<double>(uint64_t(rank) * rank);
+  }
+
+  bool run(size_t) {
+    for (size_t i = 0; i < rank; i++) {
+      double* row = total + i * rank;
+      for (size_t j = 0; j < i; j++) row[j] = total[j * rank + i];
+      clear(row + i, rank - i);
+      for (size_t part = 0; part < count; part++) {
+        const double* partialRow = partials + (part * rank + i) * rank;
+        for (size_t j = i; j < rank; j++) row[j] += partialRow[j];
+      }
+    }
+    return true;
+  }
+};
 
 }  // namespace

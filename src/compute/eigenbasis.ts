@@ -38,13 +38,11 @@ async function gramBy(
   const size = rank * rank
   const blocks = blockCount(y)
   const partials = doublesIn(spare, blocks * size)
-  await kernels.run({ kernel, scalars: [rank, blocks], inputs: [y.data], outputs: [partials] }, run)
+  const scalars = [rank, blocks]
+  await kernels.run({ kernel, scalars, inputs: [y.data], outputs: [partials] }, run)
 
-  const total = partials.slice(0, size)
-  for (let block = 1; block < blocks; block++) {
-    for (let at = 0; at < size; at++) total[at] += partials[block * size + at]
-  }
-  mirrorUpperTriangle(total, rank)
+  const total = new Float64Array(size)
+  kernels.runSync({ kernel: 'GramTotal', scalars, inputs: [partials], outputs: [total] })
   return total
 }
 
@@ -59,12 +57,6 @@ function blockCount({ rows, rank }: DenseMatrix): number {
   const affordable = Math.floor(PARTIAL_SUMS_BUDGET / (rank * rank))
   const pairs = Math.min(MOST_BLOCK_PAIRS, worthwhile, affordable)
   return 2 * Math.max(1, pairs)
-}
-
-function mirrorUpperTriangle(square: Float64Array, size: number): void {
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < i; j++) square[i * size + j] = square[j * size + i]
-  }
 }
 
 /** A symmetric matrix as VᵀΛV, with `values` on the diagonal of Λ and `vectors` as V. */

@@ -44,6 +44,15 @@ export const algebraChecks = {
     }
   },
 
+  async 'spare memory of any size and content leaves the Gram matrix as it is'(kernels) {
+    const y = toDense(kernels, vectorsOf({ count: 20_000, rank: 5 }))
+    const expected = await gramInShorts(kernels, y)
+    for (const doubles of [1, 99, 100, 1000]) {
+      const spare = new Float64Array(doubles).fill(Number.NaN).buffer
+      assert.deepEqual(await gramInShorts(kernels, y, { spare }), expected)
+    }
+  },
+
   async 'scaling multiplies every value of every row'(kernels) {
     for (const shape of [...SHAPES, { count: 9000, rank: 3 }]) {
       const x = toDense(kernels, vectorsOf(shape))

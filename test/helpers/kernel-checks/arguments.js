@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { Random } from '../../../dist/support/random.js'
 import { recordCalls } from './recorded-calls.js'
 
-const KERNEL_COUNT = 36
+const KERNEL_COUNT = 37
 const ATTEMPTS_PER_CALL = 60
 /** Much damage is harmless, such as another value in a vector, but not nearly all. */
 const FEWEST_REFUSALS_PER_CALL = 20
