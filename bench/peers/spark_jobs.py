@@ -5,6 +5,7 @@ from measuring import load_rows, peak_bytes, timed, write_factors
 
 ROWS_PER_GROUP = 500_000
 WARM_UP_ROWS = "user < 300 and item < 3000"
+NATIVE_BLAS = "JNIBLAS"
 SETTINGS = {
     "spark.driver.memory": "12g",
     "spark.driver.host": "127.0.0.1",
@@ -22,6 +23,13 @@ def start_spark(threads):
     spark = builder.getOrCreate()
     spark.sparkContext.setLogLevel("ERROR")
     return spark
+
+
+def check_native_blas(spark):
+    """Without it Spark takes over twice as long at rank 200, which would flatter us."""
+    blas = spark._jvm.dev.ludovic.netlib.blas.BLAS.getInstance().getClass().getSimpleName()
+    if blas != NATIVE_BLAS:
+        raise SystemExit(f"Spark found only {blas}. Install OpenBLAS: on Debian, libopenblas0.")
 
 
 def write_rows(folder, path):
@@ -45,6 +53,7 @@ def spark_fit(folder, out, options, threads):
     rows_path = f"{out}/rows.parquet"
     write_rows(folder, rows_path)
     spark = start_spark(threads)
+    check_native_blas(spark)
     rows = spark.read.parquet(rows_path).repartition(threads).cache()
     rows.count()  # fills the cache
 
@@ -57,10 +66,8 @@ def spark_fit(folder, out, options, threads):
     with timed("train"):
         model = als.setMaxIter(options["iterations"]).fit(rows)
 
-    jvm = spark._jvm
-    peak = peak_bytes(jvm.java.lang.ProcessHandle.current().pid())
-    blas = jvm.dev.ludovic.netlib.blas.BLAS.getInstance().getClass().getSimpleName()
+    peak = peak_bytes(spark._jvm.java.lang.ProcessHandle.current().pid())
     saved = f"{out}/spark-model"
     model.save(saved)
     write_factors(out, read_vectors(f"{saved}/userFactors"), read_vectors(f"{saved}/itemFactors"))
-    return {"peakBytes": peak, "blas": blas}
+    return {"peakBytes": peak}
