@@ -77,7 +77,7 @@ export async function* warp({ slowRounds }) {
     const judge = await judgeFor(set)
     const precisionOf = (run) => judge.metric(run, 'precision', { k })
     yield {
-      title: `WARP, rank ${options.rank}, ${options.epochs} epochs, ${set.name}`,
+      title: `WARP, rank ${options.rank}, ${options.epochs} epochs`,
       data: set.name,
       runs: await withQuality(runs, `precision at ${k}`, precisionOf),
     }
