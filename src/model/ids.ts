@@ -8,7 +8,7 @@ export class UnknownIdError extends UndertoneError {
   override readonly name: string = 'UnknownIdError'
 }
 
-/** The same, for an id that must be known. */
+/** The index of an id that a user gave, which the model must know. */
 export function knownIndex(ids: IdIndex, id: string, what: 'user' | 'item'): number {
   const index = indexOfId(ids, id, what)
   if (index < 0) throw new UnknownIdError(`The model does not know the ${what} ${quoted(id)}.`)

@@ -21,7 +21,7 @@ const SPARK_START_LENGTH = 1
 /** Short vectors for newcomers disturb an earlier model least. */
 const NEWCOMER_LENGTH = 0.01
 
-/** Random users, or those of an earlier model. Items are solved first, from zero or from that model. */
+/** Random users and items at zero, or those of an earlier model. Items are solved first. */
 export async function startingPoint(context: FitContext<AlsSettings>): Promise<AlsState> {
   const { history, settings, kernels, task, start } = context
   const { rank, seed, nonnegative } = settings
